@@ -15,7 +15,7 @@ import pytest
 import skibench
 from conftest import COMMAND, SMALL, cli, plugin_file, write
 from skibench._run import plan, tasks
-from skibench._workers import helpers, job, pools
+from skibench._workers import backends, job
 
 
 @pytest.fixture(scope="module")
@@ -189,9 +189,9 @@ def test_a_worker_with_another_version_is_refused_at_the_start_and_when_it_joins
 
 def test_a_run_uses_late_workers_and_stops_resumably_when_none_is_left(monkeypatch):
     threads = {"first": 1}
-    lanes = pools._Lanes(SimpleNamespace(nthreads=lambda: threads))
-    clock = iter([0, 1, 2, 2 + pools.PATIENCE - 1, 2 + pools.PATIENCE + 1])
-    monkeypatch.setattr(pools, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    lanes = backends._ClusterSize(SimpleNamespace(nthreads=lambda: threads))
+    clock = iter([0, 1, 2, 2 + backends.PATIENCE - 1, 2 + backends.PATIENCE + 1])
+    monkeypatch.setattr(backends, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     alone = lanes()
     threads["late"] = 4
     assert lanes() == alone + 8
@@ -245,8 +245,8 @@ def test_a_stuck_worker_ends_with_its_parent(suite_file, as_on_windows):
 
 @pytest.mark.slow
 def test_the_command_calls_in_other_cores_and_python_does_not(suite_file, monkeypatch):
-    monkeypatch.setattr(helpers, "cores", lambda: 2)
-    monkeypatch.setattr(helpers, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(backends, "cores", lambda: 2)
+    monkeypatch.setattr(backends, "_SECONDS_ALONE", 0.5)
     # While the file `wait` exists, a process goes on only when another has been here too.
     body = """
         pathlib.Path(f"pid-{os.getpid()}").touch()

@@ -11,8 +11,8 @@ from .._calls.preparing import OpenSetting, Workspace
 from .._discovery.registry import Registry
 from .._errors import PluginError
 from .._model.paths.plugin_loops import Comparison, both_ways
-from .._workers import job, pools
-from .._workers.helpers import check_jobs, run_with_help
+from .._workers import backends, job
+from .._workers.scheduler import run_all
 from . import algorithms, generators, measures, policies
 from .guarantee import guarantee_is_true
 from .subject import Finding, Skipped, Subject, Unmet
@@ -59,7 +59,7 @@ def findings(
     targets: Iterable[object], plugins: Iterable[object], jobs: int | None
 ) -> Iterator[Finding]:
     """Yield the findings in the order of the plugins, each as soon as the earlier ones are done."""
-    check_jobs(jobs)
+    backends.check_jobs(jobs)
     targets = list(targets)
     with Registry(plugins) as registry:
         work = _Work(picked(targets, registry), registry)
@@ -79,12 +79,12 @@ def _run(work: _Work, jobs: int | None) -> Generator[tuple[_Task, Any], None, No
     if jobs is None:
         kinds = [one.configured.kind for one in work.subjects if isinstance(one, Target)]
         is_long = kinds.count(ALGORITHM.name) >= _MANY_ALGORITHMS
-        yield from run_with_help(work, tasks, len(tasks), work.registry, is_long)
+        backend = backends.with_helpers(work, work.registry, backends.time_for_help(is_long))
     elif jobs > 1:
-        with pools.local(job.make_job(work, work.registry), jobs) as backend:
-            yield from pools.run_all(backend, tasks)
+        backend = backends.local(job.make_job(work, work.registry), jobs)
     else:
-        yield from ((task, work(task)) for task in tasks)
+        backend = backends.Backend(here=work)
+    return run_all(backend, tasks, len(tasks))
 
 
 def _checked(subject: Subject) -> Iterator[Finding]:

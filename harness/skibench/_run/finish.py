@@ -13,7 +13,8 @@ from .._storage.folder import FIGURES, Folder
 from .._storage.records import Manifest
 from .._storage.stored_run import StoredRun
 from .._storage.trials_file import write_trials
-from .._workers.helpers import run_with_help
+from .._workers.backends import Backend, with_helpers
+from .._workers.scheduler import run_all
 
 if TYPE_CHECKING:
     from .._report.page import Image
@@ -27,8 +28,11 @@ class _Output:
     scope: str  # a figure's kind, or _TRIALS
 
 
-def finish(folder: Folder, manifest: Manifest, report: bool, with_help: bool) -> None:
-    """The manifest says "complete" last, so a run that ends anywhere before it can be resumed."""
+def finish(folder: Folder, manifest: Manifest, report: bool, help_from: float | None) -> None:
+    """The manifest says "complete" last, so a run that ends anywhere before it can be resumed.
+
+    `help_from` is the time from which helpers may draw some of the figures.
+    """
     manifest = replace(manifest, status="complete")
     content = collect(folder, manifest)
     stored = StoredRun(folder.path, manifest, content)
@@ -38,13 +42,12 @@ def finish(folder: Folder, manifest: Manifest, report: bool, with_help: bool) ->
     scopes = [*([_TRIALS] if manifest.layout.keep_trials else []), *(FIGURES if report else ())]
     outputs = [_Output(scope) for scope in scopes if scope != _OF_TRIALS]
     write, images = partial(_write, stored, report), dict[str, "Image | None"]()
-    if with_help and len(outputs) > 1:  # they take as long as the rest of a run of some seconds
-        with closing(run_with_help(write, outputs, len(outputs), Registry(), True)) as written:
-            for _, own in written:
-                images |= own
-    else:
-        for output in outputs:
-            images |= write(output)
+    backend = (
+        Backend(here=write) if help_from is None else with_helpers(write, Registry(), help_from)
+    )
+    with closing(run_all(backend, outputs, len(outputs))) as written:
+        for _, own in written:
+            images |= own
     if report:
         from .._report.page import write_page
 

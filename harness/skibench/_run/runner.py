@@ -15,13 +15,14 @@ from .._results import Results, load, run_of
 from .._specs.configure import one_or_several
 from .._storage.folder import Folder, default_folder
 from .._storage.layout import Layout
-from .._workers.helpers import check_jobs
+from .._workers.backends import Backend, check_jobs, time_for_help
+from .._workers.scheduler import run_all
 from . import extending
 from .finish import finish
 from .manifest import command_for, make_manifest
 from .plan import make_plan
 from .suite import name_of, open_suite, place_of
-from .tasks import Executor, executor_for, is_long
+from .tasks import backend_for, is_long
 
 
 def run(
@@ -77,13 +78,16 @@ def run(
         if old:
             plan = replace(plan, earlier=extending.earlier_for(old, manifest))
 
-        executor = stack.enter_context(executor_for(plan, workspace, jobs, scheduler, timeout))
+        help_from = time_for_help(is_long(plan)) if jobs is None else None
+        backend = stack.enter_context(
+            backend_for(plan, workspace, jobs, scheduler, timeout, help_from)
+        )
         path = path or default_folder(name_of(suite), manifest, resume, overwrite)
         folder = stack.enter_context(Folder(path).locked())
 
         def work_in(place: Folder) -> None:
-            _run_missing(plan.layout, place, executor, progress or (lambda done, total: None))
-            finish(place, manifest, report, with_help=jobs is None and is_long(plan))
+            _run_missing(plan.layout, place, backend, progress or (lambda done, total: None))
+            finish(place, manifest, report, help_from)
 
         if old:
             staging = extending.staging_folder(folder, manifest)
@@ -119,13 +123,13 @@ def _check_options(
 
 
 def _run_missing(
-    layout: Layout, folder: Folder, executor: Executor, progress: Callable[[int, int], None]
+    layout: Layout, folder: Folder, backend: Backend, progress: Callable[[int, int], None]
 ) -> None:
     intact, total = folder.intact_chunks(), layout.task_count
     done = sum(task.name in intact for task in layout.tasks())
     progress(done, total)
     missing = (task for task in layout.tasks() if task.name not in intact)
-    with closing(executor(missing, total - done)) as chunks:
+    with closing(run_all(backend, missing, total - done)) as chunks:
         for task, chunk in chunks:
             folder.write_chunk(task, chunk)
             done += 1

@@ -1,6 +1,6 @@
 """Do a plan's tasks, wherever that is fastest or was asked for."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -14,8 +14,8 @@ from .._errors import Failure, InputError
 from .._specs.configured import Configured
 from .._storage.chunks import chunk_bytes
 from .._storage.layout import SuiteTask
-from .._workers import job, pools
-from .._workers.helpers import run_with_help
+from .._workers import backends, job
+from .._workers.backends import Backend
 from .._workers.versions import Versions
 from .fingerprint import packages
 from .plan import Plan
@@ -24,9 +24,6 @@ from .worlds import run_world
 
 # Prices and scores: about what is done in the time that workers take to start.
 _SMALL_RUN = 5 * 10**8
-
-Executor = Callable[[Iterable[SuiteTask], int], Generator[tuple[SuiteTask, bytes], None, None]]
-"""An executor takes tasks and their number, and yields each task with its chunk as it ends."""
 
 
 @dataclass(frozen=True)
@@ -50,22 +47,30 @@ class _Work:
 
 
 @contextmanager
-def executor_for(
-    plan: Plan, workspace: Workspace, jobs: int | None, scheduler: Any, timeout: float | None
-) -> Iterator[Executor]:
+def backend_for(
+    plan: Plan,
+    workspace: Workspace,
+    jobs: int | None,
+    scheduler: Any,
+    timeout: float | None,
+    help_from: float | None,
+) -> Iterator[Backend]:
+    """`help_from` is the time from which helpers may join, if the user chose no workers."""
     registry, long = workspace.registry, is_long(plan)
     work = _Work(plan, workspace.with_side_effects(), workspace.home / workspace.folder)
     # Other people's plugins always get the workers asked for, which keep a crash from the run.
     built_in = all(used.origin.is_built_in for used in workspace.used)
-    if scheduler is not None or timeout or (jobs and jobs > 1 and (long or not built_in)):
-        sent = job.make_job(work, registry, timeout, _versions(workspace) if scheduler else None)
-        lanes = jobs or (pools.cores() if long else 1)
-        with pools.backend_for(sent, lanes, scheduler) as backend:
-            yield lambda tasks, _: pools.run_all(backend, tasks)
-    elif jobs is None:
-        yield lambda tasks, count: run_with_help(work, tasks, count, registry, long)
+    if scheduler is not None:
+        sent = job.make_job(work, registry, timeout, _versions(workspace))
+        with backends.dask(sent, scheduler) as backend:
+            yield backend
+    elif timeout or (jobs and jobs > 1 and (long or not built_in)):
+        sent = job.make_job(work, registry, timeout)
+        yield backends.local(sent, jobs or (backends.cores() if long else 1))
+    elif help_from is not None:
+        yield backends.with_helpers(work, registry, help_from)
     else:
-        yield lambda tasks, _: ((task, work(task)) for task in tasks)
+        yield Backend(here=work)
 
 
 def _versions(workspace: Workspace) -> Versions:
@@ -80,5 +85,7 @@ def is_long(plan: Plan) -> bool:
     scores = len(layout.scenarios) * len(layout.algorithms)
     # A seat of a tournament takes about as long as four paths of a generator.
     seats = sum(4 * (one.size.agents or 0) * one.size.seasons for one in plan.scenarios)
-    work = layout.samples * ((len(layout.groups) + seats) * plan.horizon + 20 * scores)
+    learnt = len(layout.scenarios) * len(layout.learners or ())
+    per_trial = (len(layout.groups) + seats) * plan.horizon + 20 * scores + 10_000 * learnt
+    work = layout.samples * per_trial
     return work + len(layout.worlds) * len(layout.algorithms) * 10**7 >= _SMALL_RUN

@@ -32,17 +32,28 @@ def run_world(plan: Plan, world: int) -> World:
         paths, is_sample = _first_paths(plan, scenario)
     except PluginError as error:
         return World(0, {}, [failed(error)] * len(algorithms), False)
-    frontiers, found = FrontierSummary(paths), list[Worst | Failed]()
-    for place, algorithm in enumerate(algorithms):
+    frontiers = FrontierSummary(paths)
+
+    def worst_of(place: int) -> Worst | Failed:
         try:
             known = plan.earlier and plan.earlier.worst(world, place)
-            found.append(
-                known or _worst(algorithm.fresh_copy(), paths, is_sample, frontiers, plan.boxes)
+            return known or _worst(
+                algorithms[place].fresh_copy(), paths, is_sample, frontiers, plan.boxes
             )
         except PluginError as error:
-            found.append(failed(error))
+            return failed(error)
+
+    # Every other world works backwards. Two processes on a first run then compile different loops,
+    # and each finds those of the other in the cache.
+    places = range(len(algorithms))
+    if world % 2:
+        curves = frontiers.curves()
+        found = [worst_of(place) for place in reversed(places)][::-1]
+    else:
+        found = [worst_of(place) for place in places]
+        curves = frontiers.curves()
     best = [BestWithin(*errors_of(box), best_within(paths, box)) for box in plan.boxes]
-    return World(len(paths), frontiers.curves(), found, is_sample, best or None)
+    return World(len(paths), curves, found, is_sample, best or None)
 
 
 def _worst(

@@ -56,9 +56,13 @@ def run(job: Job, task: Task, banned: Banned) -> Done:
             raise InputError("worker processes keep dying outside any plugin; is memory short?")
 
 
-def start(job: Job) -> None:
-    """Wait until this thread's process is ready for tasks."""
-    _own_sandbox(job).started.result()
+def start(job: Job) -> bool:
+    """Wait until this thread's process is ready for tasks. Return False if it cannot start."""
+    try:
+        _own_sandbox(job).started.result()
+    except Exception:
+        return False
+    return True
 
 
 def _own_sandbox(job: Job) -> "_Sandbox":

@@ -1,33 +1,47 @@
-"""Hand all the tasks to sandboxes, on this machine or on a Dask cluster."""
+"""A backend says where tasks run: in this process, in others on this machine, or on Dask."""
 
-import itertools
 import math
 import time
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
+from .._discovery.registry import Registry
 from .._errors import InputError
-from .._notes import Note, tell
+from .._notes import tell
 from ..limits import MAX_JOBS
 from . import sandbox
-from .job import Banned, Job, Task
+from .job import Banned, Job, Task, make_job
 from .sandbox import Done
 
-T = TypeVar("T", bound=Task)
-
 PATIENCE = 60  # seconds without any Dask worker
+_SECONDS_ALONE = 1.0  # about what a helper takes to start and to load numba
+
+
+@dataclass(frozen=True)
+class Workers:
+    """The other processes that do tasks."""
+
+    count: Callable[[], int]  # how many tasks to have under way now
+    run: Callable[[Task, Banned], Done]
+    stop: Callable[[], object]
+    start: Callable[[], bool] = lambda: True  # waits for a worker, and says whether it has come
+    delay: float = 0  # the seconds before any of them starts
 
 
 @dataclass(frozen=True)
 class Backend:
-    lanes: Callable[[], int]  # how many tasks to have under way now
-    most_lanes: int
-    run: Callable[[Task, Banned], Done]
-    stop: Callable[[], object]
+    """Tasks are done by `here` in this process, by `workers`, or by both."""
+
+    here: Callable[[Any], Any] | None = None
+    workers: Workers | None = None
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, got {jobs}")
 
 
 def cores() -> int:
@@ -36,11 +50,31 @@ def cores() -> int:
     return int(cpu_count())
 
 
-@contextmanager
-def local(job: Job, jobs: int) -> Iterator[Backend]:
-    yield Backend(
-        lambda: jobs + 1, jobs, partial(sandbox.run, job), partial(sandbox.close, job.name)
-    )
+def local(job: Job, jobs: int) -> Backend:
+    """Do all the tasks in so many other processes."""
+    return Backend(workers=_sandboxes(job, lambda: jobs))
+
+
+def _sandboxes(job: Job, count: Callable[[], int]) -> Workers:
+    return Workers(count, partial(sandbox.run, job), partial(sandbox.close, job.name))
+
+
+def time_for_help(is_long: bool) -> float:
+    """Return the time on the monotonic clock from which work that begins now gets helpers."""
+    return time.monotonic() + (0 if is_long else _SECONDS_ALONE)
+
+
+def with_helpers(work: Callable[[Any], Any], registry: Registry, from_time: float) -> Backend:
+    """Do the tasks in this process, and from that time on also on the machine's other cores.
+
+    Nobody asked for workers, so work that cannot be sent to them or loaded there stays here.
+    """
+    try:
+        job = make_job(work, registry)  # now, as a plugin must not be copied while it runs
+    except InputError:
+        return Backend(here=work)
+    helpers, delay = _sandboxes(job, lambda: cores() - 1), max(from_time - time.monotonic(), 0)
+    return Backend(work, replace(helpers, start=partial(sandbox.start, job), delay=delay))
 
 
 @contextmanager
@@ -81,10 +115,10 @@ def dask(job: Job, scheduler: Any) -> Iterator[Backend]:
                 client.cancel(list(futures))
                 client.run(sandbox.close, job.name)
 
-        yield Backend(_Lanes(client), 4 * MAX_JOBS, run, stop)
+        yield Backend(workers=Workers(_ClusterSize(client), run, stop))
 
 
-class _Lanes:
+class _ClusterSize:
     """Count two tasks for each thread that the cluster has at present, as workers come and go."""
 
     def __init__(self, client: Any) -> None:
@@ -103,37 +137,8 @@ class _Lanes:
             self._empty_since = math.inf if self._threads else min(self._empty_since, now)
         if now - self._empty_since > PATIENCE:
             raise InputError(f"the cluster has had no worker for {PATIENCE} seconds")
-        return 2 * self._threads + 1
+        return min(2 * self._threads + 1, 4 * MAX_JOBS)
 
 
 def _same(job: Job) -> Job:
     return job
-
-
-def backend_for(job: Job, jobs: int, scheduler: Any) -> AbstractContextManager[Backend]:
-    return local(job, jobs) if scheduler is None else dask(job, scheduler)
-
-
-def run_all(backend: Backend, tasks: Iterable[T]) -> Generator[tuple[T, Any], None, None]:
-    """Yield each task with its result, in the order in which they end."""
-    banned: dict[Hashable, Banned] = {}
-    told: set[Note] = set()
-    waiting, under_way = iter(tasks), dict[Future[Done], T]()
-    with ThreadPoolExecutor(backend.most_lanes) as threads:
-        try:
-            while True:
-                for task in itertools.islice(waiting, max(0, backend.lanes() - len(under_way))):
-                    known = dict(banned.get(task.scope, {}))
-                    under_way[threads.submit(backend.run, task, known)] = task
-                if not under_way:
-                    return
-                for future in wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done:
-                    task, (result, notes, culprits) = under_way.pop(future), future.result()
-                    banned.setdefault(task.scope, {}).update(culprits)
-                    for note in set(notes) - told:
-                        tell(note.text, note.is_failure)
-                        told.add(note)
-                    yield task, result
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
-            backend.stop()
