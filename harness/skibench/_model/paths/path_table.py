@@ -62,13 +62,16 @@ def _survey(listed: Array, license_cost: int) -> Array:
 
 
 # numba cannot cache a loop that is given a function as an argument, so each function gets its own.
+# A loop calls its function in one place only, as each call is inlined and compiled again.
 
 
 def over_paths(function: Callable[..., Any]) -> Callable[..., Array]:
     def loop(table: PathTable, arguments: tuple[Any, ...]) -> Array:
-        found = np.full((len(table.listed), 1), function(table.path(0), *arguments))
-        for row in range(1, len(found)):
-            found[row, 0] = function(table.path(row), *arguments)
+        for row in range(len(table.listed)):
+            answer = function(table.path(row), *arguments)
+            if row == 0:
+                found = np.full((len(table.listed), 1), answer)
+            found[row, 0] = answer
         return found
 
     vars(loop).update(maps=function)
@@ -77,11 +80,10 @@ def over_paths(function: Callable[..., Any]) -> Callable[..., Array]:
 
 def over_rows(function: Callable[..., Any]) -> Callable[..., Array]:
     def loop(table: PathTable, values: Array, arguments: tuple[Any, ...]) -> Array:
-        answers = function(table.path(0), values[0], *arguments)
-        found = np.empty(values.shape, answers.dtype)
-        for row in range(len(found)):
-            if row:
-                answers = function(table.path(row), values[row], *arguments)
+        for row in range(len(values)):
+            answers = function(table.path(row), values[row], *arguments)
+            if row == 0:
+                found = np.empty(values.shape, answers.dtype)
             if len(answers) != values.shape[1]:  # compiled loops check no index
                 raise ValueError("the function must return a number for each value")
             for column in range(len(answers)):

@@ -13,7 +13,7 @@ from ..compiling.compiler import is_ours
 from ..compiling.loops import compiled, run_loop
 from .decisions import Decisions
 from .packing import Options, PackedOptions
-from .path import NEVER, PathRow, c_opt, lowest_daily_cost_day
+from .path import NEVER, PathRow, lowest_daily_cost_day
 from .path_table import FACTS, PathTable, over_paths, over_rows, over_schedules, tabulate
 from .plugin_loops import Over, run_plugin_loop
 
@@ -84,7 +84,7 @@ class Paths(ReadOnly):
     @cached_property
     def best_ratio(self) -> Array:
         """The lowest worst ratio of any buy day (c_OPT), as a float."""
-        return frozen(self.map(c_opt, steps=3))
+        return frozen(self.worst_ratio_on(self.safest_day))
 
     def price_on(self, days: ArrayLike) -> Array:
         """Return the price p[t] of any day t, listed or not."""
