@@ -134,3 +134,15 @@ def test_a_measure_of_the_whole_batch_is_refused():
     assert (failure.plugin, "a number for each trial" in failure.error) == ("measure mean", True)
     measure = type("Centred", (skibench.Measure,), {"score": lambda self, t: centred(t)})
     assert [finding.status for finding in skibench.check(measure)] == ["failed"]
+
+
+def test_an_interval_does_not_depend_on_which_scenarios_share_a_task():
+    def intervals(sigma):
+        suite = {"license_cost": 250, "samples": 20_000, "algorithms": ["blind", "break-even"]}
+        suite |= {"self_noise": {"use": "gaussian", "sigma": sigma}, "horizon": 1}
+        rows = skibench.run(suite, report=False, trials=False, overwrite=True).summary
+        return rows[["total_ratio_ci_low", "total_ratio_ci_high"]].to_numpy().tolist()[:2]
+
+    alone = intervals(0)
+    assert alone == intervals([0, 100, 200])
+    assert alone[0] == [1, 1]  # `blind` pays exactly OPT when its prediction is true

@@ -35,7 +35,7 @@ def moments(values: Array, divisors: Array | None = None, sequence: int | None =
     if divisors is not None:
         divisor, its_around = _centred(divisors)
         of_divisors = [divisor, _products(its_around, its_around), _products(around, its_around)]
-    squares = np.square(around, out=around).sum(-1)
+    squares = _products(around, around)
     return np.stack([zeros + values.shape[-1], above, below, mean, squares, *of_divisors], axis=-1)
 
 
@@ -48,7 +48,8 @@ def _centred(values: Array) -> tuple[Array, Array]:
 
 
 def _products(one: Array, other: Array) -> Array:
-    return np.asarray(np.einsum("...i,...i", one, other))
+    """einsum would round differently for each shape, so a result would depend on the tasks."""
+    return np.asarray((one * other).sum(-1))
 
 
 def _binned(ascending: Array, counts: Array | None = None) -> tuple[Array, Array]:
