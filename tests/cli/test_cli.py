@@ -160,4 +160,4 @@ def test_help_imports_no_heavy_library():
     }
     assert "certify" in done.stdout
     assert "typer" in imported
-    assert not imported & {"pandas", "seaborn", "matplotlib", "scipy", "pyarrow"}
+    assert not imported & {"pandas", "matplotlib", "scipy", "pyarrow"}

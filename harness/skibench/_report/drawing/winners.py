@@ -4,10 +4,12 @@ import math
 import textwrap
 
 import numpy as np
-from matplotlib.colors import ListedColormap, to_rgb
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize, to_rgb
 from matplotlib.patches import Patch
 
 from ..._api.parameters import shown
+from ..._model.arrays import Array
 from ..._text import percent
 from ..captions import heading, value_text
 from ..names import algorithm_names, plugin_in, symbol, with_short_numbers
@@ -23,8 +25,6 @@ _TIED = "* tied with others, within the noise"
 
 def winners(chosen: Selection, canvas: Canvas, across: str, down: str | None) -> str:
     """Without `down`, the rows are whatever else differs."""
-    import seaborn  # late: it takes longer to import than the other figures take to draw
-
     layout, names = chosen.run.layout, algorithm_names(chosen.run.layout)
     table = {standing.scenario: standing for standing in standings(chosen) if standing.winners}
     won = sorted({standing.winners[0].algorithm for standing in table.values()})
@@ -64,29 +64,27 @@ def winners(chosen: Selection, canvas: Canvas, across: str, down: str | None) ->
             )
             winner[cell] = won.index(first.algorithm)
             text[cell] = _cell_text(in_cells[first.algorithm], table[at], chosen.measure)
-        seaborn.heatmap(
-            winner,
-            ax=axes,
-            cmap=ListedColormap(colours),
-            vmin=-0.5,
-            vmax=len(won) - 0.5,
-            annot=text,
-            fmt="",
-            annot_kws={"color": "black", "size": "x-small"},
-            cbar=False,
-            linewidths=1,
-            xticklabels=with_short_numbers(list(map(shown, xs))),
-            yticklabels=list(map(typeset, with_short_numbers(list(map(shown, ys))))),
-        )
-        axes.invert_yaxis()
-        axes.grid(False)
-        axes.tick_params(labelrotation=0)
+        _draw_cells(axes, winner, text, ListedColormap(colours))
+        axes.set_xticks(np.arange(len(xs)), with_short_numbers(list(map(shown, xs))))
+        rows = with_short_numbers(list(map(shown, ys)))
+        axes.set_yticks(np.arange(len(ys)), list(map(typeset, rows)))
         axes.set(title=panel_title(title), xlabel=typeset(symbol(across)))
         axes.set_ylabel(typeset(symbol(down)) if down else "")
     handles = [*(Patch(color=tuple(colour)) for colour in colours), Patch(color="none")]
     if not canvas.given:  # there it would cover cells, which name their winners anyway
         canvas.legend(handles[: len(legend)], legend, " ".join(cautions_of_winners(chosen, names)))
     return f"The algorithm with the lowest {heading(chosen.measure)}, and that value."
+
+
+def _draw_cells(axes: Axes, winner: Array, text: Array, colours: ListedColormap) -> None:
+    """Draw a cell around each whole coordinate. One whose winner is NaN stays blank."""
+    down, across = (np.arange(count + 1) - 0.5 for count in winner.shape)
+    scale = Normalize(-0.5, colours.N - 0.5)
+    axes.pcolormesh(across, down, winner, cmap=colours, norm=scale, edgecolors="white", linewidth=1)
+    for (row, column), words in np.ndenumerate(text):
+        axes.text(column, row, words, color="black", size="x-small", ha="center", va="center")
+    axes.spines[:].set_visible(False)
+    axes.grid(False)
 
 
 def _cell_text(name: str, standing: Standing, measure: str) -> str:
