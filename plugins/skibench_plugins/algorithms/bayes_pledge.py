@@ -70,7 +70,7 @@ def _price_chances(ranges: Array, weights: Array, likelihood: Array, found: Arra
         below[price + 1] = below[price] + likelihood[price]
     for at in range(len(ranges)):
         low, end = ranges[at, 0], ranges[at, 1] + 1
-        if below[end] - below[low] > 1e-9:
+        if weights[at] > 0 and below[end] - below[low] > 1e-9:  # most ranges have no weight left
             changes[low] += weights[at] / (below[end] - below[low])
             changes[end] -= weights[at] / (below[end] - below[low])
     density, total, doubt = 0.0, 0.0, _DOUBT * weights.sum() / below[-1]
@@ -113,14 +113,16 @@ def _success_chances(path: PathRow, days: int, model: _Prices) -> Array:
         seen = model.seen[path.price_on(day)].copy() if day <= path.free_day else unseen
         below = _price_chances(model.ranges, weights, seen, chances[day])
         pledge = _best_pledge(chances[day], waiting)
-        refused = np.zeros(len(weights))
+        refused, in_all = np.zeros(len(weights)), 0.0
         for at in range(len(weights)):
             low, end = model.ranges[at, 0], model.ranges[at, 1] + 1
-            if pledge < end - 1 and below[end] - below[low] > 1e-9:
+            if weights[at] > 0 and pledge < end - 1 and below[end] - below[low] > 1e-9:
                 above = below[end] - below[max(low, pledge + 1)]
                 refused[at] = weights[at] * above / (below[end] - below[low])
-        if refused.sum() > _DOUBT * weights.sum():
-            weights = refused / refused.sum()
+                in_all += refused[at]
+        if in_all > _DOUBT * weights.sum():
+            for at in range(len(weights)):
+                weights[at] = refused[at] / in_all
     return chances
 
 
