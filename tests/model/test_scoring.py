@@ -118,3 +118,25 @@ def test_a_predicted_free_day_that_does_not_come_reads_as_the_full_price_after_i
 def test_nonsense_is_no_decision(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("chances", "days"),
+    [
+        ([0.25, 0.75], [3, skibench.NEVER]),
+        ([0.75, 0.25], [skibench.NEVER, 3]),
+        ([0.25, 0, 0.75], [3, 5, skibench.NEVER]),
+        ([0.125, 0.125, 0.75], [3, 3, skibench.NEVER]),
+        (np.float32([0.25, 0.75]), [3.0, float(skibench.NEVER)]),
+    ],
+)
+def test_a_mix_is_the_same_however_it_is_written(chances, days):
+    assert repr(skibench.mix(chances, days)) == "mix({3: 0.25, None: 0.75})"
+
+
+@pytest.mark.parametrize("last", [[], [skibench.NEVER]])
+@pytest.mark.parametrize("days", [[0, 2, 3], [1, 2, 10**15 + 1], [1, 2.5, 3], [2, 0, 3]])
+def test_a_bad_day_is_refused_anywhere_in_a_mix(days, last):
+    count = len(days + last)
+    with pytest.raises(ValueError, match="whole number"):
+        skibench.mix([1 / count] * count, days + last)

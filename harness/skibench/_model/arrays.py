@@ -52,7 +52,7 @@ def numbers(values: object, what: str) -> Array:
         array = array.astype(np.float64)  # fractions, or integers beyond 64 bits
     if array.dtype.kind not in "iuf":
         raise ValueError(f"{what} must be numbers, got {str(values)[:60]}")
-    if array.dtype.kind == "f" and np.isnan(array).any():
+    if array.dtype.kind == "f" and np.count_nonzero(np.isnan(array)):
         raise ValueError(f"{what} must be numbers, got NaN")
     return array
 

@@ -158,7 +158,9 @@ def make_plan(
             note_if_it_learns(algorithms[learner], base)
         learners = []
     cells = len(algorithms) * sum(not one.is_maximum for one in measures.columns) + 3
-    width = max(1, _CELLS_IN_A_TASK // (cells * min(samples, chunk)))
+    # A learner is asked trial by trial, which takes far longer than drawing the paths again. So
+    # each of its scenarios is a task of its own, and several cores can share them.
+    width = 1 if learners else max(1, _CELLS_IN_A_TASK // (cells * min(samples, chunk)))
     alike = _runs(scenarios, lambda scenario: scenario.group_key)
     used = [(role, one) for role, found in choices.items() for one in found if one]
     used += [("algorithm", algorithm) for algorithm in algorithms]

@@ -67,10 +67,10 @@ def _last_prediction(rho: float, license_cost: int) -> int:
     return math.ceil(license_cost / mu) if mu else license_cost
 
 
-def _mix(chances: Array) -> skibench.Decision:
-    days = np.arange(1, len(chances) + 1)
-    days[-1] = NEVER
-    return skibench.mix(chances, days)
+@lru_cache(maxsize=8)
+def _buy_days(license_cost: int) -> Array:
+    """Return the days that `_day_chances` gives the chances of."""
+    return np.append(np.arange(1, license_cost + 1), NEVER)
 
 
 def _require_small(setting: skibench.Setting) -> None:
@@ -96,7 +96,8 @@ class Antoniadis(skibench.Algorithm):
         cost = batch.license_cost
         last = _last_prediction(self.rho, cost)
         distinct, index = np.unique(np.minimum(batch.predicted_days, last), return_inverse=True)
-        mixes = [_mix(_day_chances(self.rho, days, cost)) for days in distinct.tolist()]
+        chances = (_day_chances(self.rho, days, cost) for days in distinct.tolist())
+        mixes = [skibench.mix(one, _buy_days(cost)) for one in chances]
         return skibench.choose(mixes, index.reshape(batch.shape))
 
     def guarantee(self, path: PricePath) -> Guarantee:
@@ -114,13 +115,13 @@ def _rules(predicted_days: int, license_cost: int) -> Array:
     """Return the chances of the buy days, with a row for each rho."""
     # At the largest license cost a full cache would take 650 MB.
     chances = _cached_day_chances if license_cost <= 1000 else _day_chances
-    rules = zip(_RHOS, _last_predictions(license_cost), strict=True)
+    rules = _last_predictions(license_cost)
     return np.array([chances(rho, min(predicted_days, last), license_cost) for rho, last in rules])
 
 
 @lru_cache(maxsize=8)
-def _last_predictions(license_cost: int) -> list[int]:
-    return [_last_prediction(rho, license_cost) for rho in _RHOS]
+def _last_predictions(license_cost: int) -> list[tuple[float, int]]:
+    return [(rho, _last_prediction(rho, license_cost)) for rho in _RHOS]
 
 
 # The seven rules have about 30 B different rows, so all of them fit up to a B of about 270.
@@ -146,14 +147,14 @@ class AntoniadisLearning(skibench.Algorithm):
         costs = np.array(self._costs)
         weights = (1 - self.epsilon / 2) ** (2 * (costs - costs.min()))
         rules = _rules(view.predicted_days, view.license_cost)
-        return _mix(np.einsum("r,rd->d", weights / weights.sum(), rules))
+        chances = np.einsum("r,rd->d", weights / weights.sum(), rules)
+        return skibench.mix(chances, _buy_days(view.license_cost))
 
     def observe(self, days: int, view: View) -> None:
-        cost = view.license_cost
-        paid = np.full(cost + 1, float(days))  # for each buy day, and for never
-        paid[: min(days, cost)] = cost + np.arange(min(days, cost))
+        cost, buy_days = view.license_cost, _buy_days(view.license_cost)
+        paid = np.where(buy_days <= days, buy_days + (cost - 1), float(days))
         expected = np.einsum("rd,d->r", _rules(view.predicted_days, cost), paid)
-        self._costs = tuple(self._costs + expected / cost)
+        self._costs = tuple((self._costs + expected / cost).tolist())
 
     def guarantee(self, path: PricePath) -> Guarantee:
         return Guarantee(sum(_RHOS) / len(_RHOS) if path.is_classic else None)

@@ -160,21 +160,31 @@ def mix(
     if isinstance(probabilities, Mapping):
         days = [NEVER if day is None else day for day in probabilities]
         probabilities = [float(chance) for chance in probabilities.values()]
-    chances, support = numbers(probabilities, "probabilities"), checked_buy_days(days)
+    chances, support = numbers(probabilities, "probabilities"), numbers(days, "buy days")
     if chances.ndim != 1 or chances.shape != support.shape:
         raise ValueError(f"a mix has {support.shape} days but {chances.shape} probabilities")
-    if chances.min() < 0:
-        raise ValueError(f"a probability must not be negative, got {chances.min()}")
-    if abs(chances.sum() - 1) > 1e-9:
-        raise ValueError(f"probabilities must sum to 1, got {chances.sum():.12g}")
-    is_possible = chances > 0
-    support, chances = support[is_possible], chances[is_possible].astype(np.float64, copy=False)
-    if (support[1:] <= support[:-1]).any():  # sorting days that are in order would double the time
-        support, place = np.unique(support, return_inverse=True)
-        chances = np.bincount(place, chances)
+    # `decide` may call this for every trial, and each pass over an array takes two microseconds. So
+    # the usual mix, of ascending whole days that are all possible, skips the passes it can.
+    is_ascending = not np.count_nonzero(support[1:] <= support[:-1])
+    if support.dtype == np.int64 and is_ascending:
+        for day in (support.item(0), *support[-2:].tolist()):  # the last may be NEVER
+            _day(day)
+    else:
+        support = checked_buy_days(support)
+    lowest, total = chances.min(), chances.sum()
+    if lowest < 0:
+        raise ValueError(f"a probability must not be negative, got {lowest}")
+    if abs(total - 1) > 1e-9:
+        raise ValueError(f"probabilities must sum to 1, got {total:.12g}")
+    if lowest == 0 or not is_ascending or chances.dtype != np.float64:
+        support, chances = support[chances > 0], chances[chances > 0].astype(np.float64)
+        if not is_ascending:
+            support, place = np.unique(support, return_inverse=True)
+            chances = np.bincount(place, chances)
+        total = chances.sum()
     if len(support) == 1:
         return BuyOn(int(support[0]))
-    return Mix(frozen(support), frozen(chances / chances.sum()))
+    return Mix(frozen(support), frozen(chances / total))
 
 
 @dataclass(frozen=True)

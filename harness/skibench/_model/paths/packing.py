@@ -92,16 +92,20 @@ class Packed(Decisions):
     def arrays(self) -> Options:
         if isinstance(self.options, PackedOptions):
             return self.options.arrays
-        starts = np.cumsum([0, *map(len, self.options)])
-        from_days = np.zeros(len(self.options), np.int64)
-        numbers, chances = np.zeros(starts[-1], np.int64), np.zeros(starts[-1])
-        for at, option in enumerate(self.options):
-            part = slice(starts[at], starts[at + 1])
-            if isinstance(option, Mix):
-                numbers[part], chances[part] = option.days, option.probabilities
-            elif isinstance(option, Pledge):
-                numbers[part], from_days[at] = option.amounts, option.from_day
-        return Options(starts, from_days, numbers, chances)
+        # Each list starts with an empty array, which sets the type and allows for no options.
+        from_days, numbers, chances = [], [np.empty(0, np.int64)], [np.empty(0)]
+        for option in self.options:
+            if isinstance(option, Pledge):
+                from_days.append(option.from_day)
+                numbers.append(option.amounts)
+                chances.append(np.zeros(len(option)))
+            else:
+                assert isinstance(option, Mix)
+                from_days.append(0)
+                numbers.append(option.days)
+                chances.append(option.probabilities)
+        starts, first_days = np.cumsum(list(map(len, numbers))), np.array(from_days, np.int64)
+        return Options(starts, first_days, np.concatenate(numbers), np.concatenate(chances))
 
     @cached_property
     def groups(self) -> Groups:
