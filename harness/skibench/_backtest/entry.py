@@ -12,7 +12,7 @@ from .._notes import tell
 from .._options import option_text
 from .._specs.configure import one_or_several
 from .expiring.findings import ExpiringResult
-from .expiring.options import Options
+from .expiring.options import ExpiringOptions
 from .expiring.replay import replay_expiring
 from .outcome import PerpetualResult, Record, replay_log
 from .rows import Names
@@ -106,7 +106,7 @@ def backtest(
     costs = rent, license_cost, group_license_cost
     # Accept the plural too, since `algorithms` and `plugins` are plural.
     offer = options.pop("offers", None) if offer is None else offer
-    expiring = Options(offer or None, term, covers, discount, step, bool(knows_today), held)
+    expiring = ExpiringOptions(offer or None, term, covers, discount, step, bool(knows_today), held)
     replayed = replay(file, names, options | {"charges": charges}, costs, specs, plugins, expiring)
     if isinstance(replayed, PerpetualResult) and replayed.followers and not names.expected:
         tell(f"forecasts come from {replayed.forecasts}")
@@ -122,7 +122,7 @@ def replay(
     costs: tuple[object, object, object],
     specs: list[Any],
     plugins: Iterable[object],
-    expiring: Options,
+    expiring: ExpiringOptions,
 ) -> PerpetualResult | ExpiringResult:
     """Run the kind of backtest that the options ask for.
 

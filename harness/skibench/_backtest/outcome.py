@@ -17,16 +17,16 @@ from .._money import Money, exact_amount
 from .._options import option_text
 from .._specs.priced import Exchange
 from ..limits import MAX_DAYS
+from .algorithm_replay import AlgorithmReplay, Spending
 from .choosing import chosen, group_cost_of
 from .log import Use, by_date
-from .policy import Policy, Spending
 from .rows import Names, read_rows
 
 Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Account:
+class PerpetualAccount:
     """What one buyer would have spent: a team, or all of them together."""
 
     team: str | None
@@ -69,8 +69,8 @@ class Account:
 class PerpetualResult:
     """The result of backtesting one license that covers any amount for ever."""
 
-    together: Account
-    teams: list[Account]
+    together: PerpetualAccount
+    teams: list[PerpetualAccount]
     forecasts: str  # a phrase that says where the forecasts came from
     notes: list[str]
     measure: str  # what the use counts, as in `Rows`
@@ -138,13 +138,13 @@ def replay_log(
         rows = read_rows(file, names, options, settings[cost])
         log = by_date(rows, names, settings[cost])
         policies = {
-            price: [Policy(prepare(one, setting), money, price) for one in algorithms]
+            price: [AlgorithmReplay(prepare(one, setting), money, price) for one in algorithms]
             for price, setting in settings.items()
         }
 
-        def account(team: str | None, use: Use, price: Fraction) -> Account:
+        def account(team: str | None, use: Use, price: Fraction) -> PerpetualAccount:
             spent = {p.algorithm.configured.label: p.spending(use) for p in policies[price]}
-            return Account(team, use, price, money, spent)
+            return PerpetualAccount(team, use, price, money, spent)
 
         together = account(None, log.together, group_cost)
         teams = [account(name, use, cost) for name, use in log.teams.items()]
@@ -165,7 +165,9 @@ def _setting(money: Money, cost: Fraction, workspace: Workspace) -> OpenSetting:
     return OpenSetting(days, 1, rent=money.rent, workspace=workspace)
 
 
-def _note_cautions(policies: list[Policy], account: Account, workspace: Workspace) -> None:
+def _note_cautions(
+    policies: list[AlgorithmReplay], account: PerpetualAccount, workspace: Workspace
+) -> None:
     for policy, (label, spent) in zip(policies, account.policies.items(), strict=True):
         if learns(policy.algorithm.configured.state):
             workspace.note(f"{label} learns from stays that have ended, and a log is a single one")

@@ -146,10 +146,10 @@ def forecast_days(
     _, parts = _asked(predictor, draw, streams("self_predictor", predictor), truth.count)
     for points in (parts[name] for name in ("days", "experts", "high") if name in parts):
         is_open = points is parts.get("high")  # an interval may have no upper end
-        if told := _clipped(
+        if warning := _clipped(
             points.clip(max=MAX_DAYS) if is_open else points, 1, MAX_DAYS, "predicted days"
         ):
-            warn(predictor, f"{told}. For a chance, return skibench.Forecast(chance_long=...)")
+            warn(predictor, f"{warning}. For a chance, return skibench.Forecast(chance_long=...)")
     if noise:
         parts = {"days": perturb(noise, streams("self_noise", noise), parts["days"])}
     return for_trials(parts, (truth.count,), predictor.setting.license_cost)
@@ -220,8 +220,8 @@ def predict_prices(
 
     rng = streams("others_predictor", predictor)
     prices, shown = _asked(predictor, draw, rng, truth.count)
-    if shown is None and (told := _clipped(prices[:16], 0, license_cost, "predicted prices")):
-        warn(predictor, told)
+    if shown is None and (warning := _clipped(prices[:16], 0, license_cost, "predicted prices")):
+        warn(predictor, warning)
     if noise:
         listed = np.full((truth.count, horizon), float(license_cost))
         listed[:, : prices.shape[-1]] = prices

@@ -17,7 +17,7 @@ from .._notes import tell
 from .._reading.files import digest_of_file, matching_files, read_bytes, read_toml
 from .._reading.opening import read_table
 from .._reading.options import TableOptions
-from .._reading.summary import Summary
+from .._reading.summary import TableSummary
 from .._reading.table import Table
 from .._reading.typed_tables import digest_of_frame
 from .._specs.configured import Configured
@@ -43,7 +43,7 @@ class Workspace:
     used: list[Configured] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     # These describe what was read from the tables.
-    summaries: list[Summary] = field(default_factory=list)
+    summaries: list[TableSummary] = field(default_factory=list)
     # This lists the calls of `prepare` on plugins from files or packages.
     prepared: list[tuple[Configured, Setting]] = field(default_factory=list)
     before: dict[Origin, tuple[Configured, ModuleState]] = field(default_factory=dict)
@@ -54,7 +54,7 @@ class Workspace:
             if not self.quiet:
                 tell(text)
 
-    def show(self, summary: Summary) -> None:
+    def show(self, summary: TableSummary) -> None:
         if summary not in self.summaries:
             self.summaries.append(summary)
 

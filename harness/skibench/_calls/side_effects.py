@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from .._discovery.content import Content
+from .._discovery.content import ContentDigest
 from .._discovery.registry import Registry
 from .._specs.configured import Configured
 
@@ -26,7 +26,7 @@ class ModuleState:
             if isinstance(module, ModuleType)
             and (name.partition(".")[0] == top or Path(vars(module).get("__file__") or "") in files)
         ]
-        return cls(Content(held).key)
+        return cls(ContentDigest(held).key)
 
 
 def _classes(module: ModuleType) -> dict[str, type]:

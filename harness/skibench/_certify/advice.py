@@ -38,7 +38,7 @@ from ..limits import MAX_DAYS
 from .advice_text import AdviceText, amount_in
 from .inputs import box_for, one_forecast, one_path, prepared_for, whole
 from .ongoing_stay import date_of, first_date, for_the_rest, from_day, given_the_days, outlived
-from .renting_on import Plan, reasons_to_rent
+from .renting_on import CostedBuyDay, reasons_to_rent
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def _advice(
     total = int(scorer.cost(followed, np.array([[day]])).item())
     cautions = list(_cautions(prepared, said, read, used, longest_outlived))
     if day != NEVER:
-        cautions[:0] = reasons_to_rent(said, box, path, Plan(day, total), shown)
+        cautions[:0] = reasons_to_rent(said, box, path, CostedBuyDay(day, total), shown)
     errors = errors_of(box) if box else (None, None)
 
     def again(_: object) -> Any:

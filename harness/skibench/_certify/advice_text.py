@@ -108,7 +108,11 @@ class AdviceText:
         return f"Day 1 is {self._advice.start}, and every date is taken as one day of use."
 
     def _rounding(self) -> str:
-        return f"In what follows, {'; '.join(told)}." if (told := self._advice.roundings) else ""
+        return (
+            f"In what follows, {'; '.join(roundings)}."
+            if (roundings := self._advice.roundings)
+            else ""
+        )
 
     def _as_forecast(self) -> str:
         advice = self._advice

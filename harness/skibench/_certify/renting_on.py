@@ -13,14 +13,14 @@ from .._model.paths.paths import Paths
 from .._text import counted, percent
 
 
-class Plan(NamedTuple):
+class CostedBuyDay(NamedTuple):
     """A buy day, which may be NEVER, and its expected cost."""
 
     day: int
     cost: float
 
 
-def cheapest_plan(path: Paths, stays: Array, chances: Array, first_day: int) -> Plan:
+def cheapest_plan(path: Paths, stays: Array, chances: Array, first_day: int) -> CostedBuyDay:
     """Return the buy day from `first_day` on with the lowest expected cost. `stays` must ascend.
 
     Between two stays the cost only rises with the day, unless the price falls. So it is enough to
@@ -31,7 +31,7 @@ def cheapest_plan(path: Paths, stays: Array, chances: Array, first_day: int) -> 
     costs = _expected_costs(path, stays, chances, days)
     best = np.flatnonzero(costs <= costs.min() * (1 + 1e-12))[-1]
     is_never = days[best] > stays[chances > 0].max()
-    return Plan(NEVER if is_never else int(days[best]), float(costs[best]))
+    return CostedBuyDay(NEVER if is_never else int(days[best]), float(costs[best]))
 
 
 def _expected_costs(path: Paths, stays: Array, chances: Array, buy_days: Array) -> Array:
@@ -47,7 +47,7 @@ def reasons_to_rent(
     forecast: Forecast,
     box: Box | None,
     path: Paths,
-    purchase: Plan,
+    purchase: CostedBuyDay,
     shown: Callable[[float], str],
 ) -> Iterator[str]:
     """Yield a sentence for each part of the forecast by which renting is cheaper than buying.

@@ -10,7 +10,7 @@ from .._api.plugin_kinds import ALGORITHM, MEASURE, POLICY
 from .._calls.preparing import OpenSetting, Workspace
 from .._discovery.registry import Registry
 from .._errors import PluginError
-from .._model.paths.plugin_loops import Comparison, both_ways
+from .._model.paths.plugin_loops import LoopComparison, both_ways
 from .._workers import backends, job
 from .._workers.scheduler import run_all
 from . import algorithms, generators, measures, policies
@@ -92,7 +92,7 @@ def _checked(subject: Subject) -> Iterator[Finding]:
     checks = _CHECKS.get(subject.configured.kind, generators.CHECKS)
     if learns(subject.configured.state):
         checks = checks | {"it learns the same from the same stays": algorithms.learns_repeatably}
-    loops = Comparison()
+    loops = LoopComparison()
     for position, (name, run) in enumerate(checks.items()):
         try:
             with both_ways(loops):
@@ -112,7 +112,7 @@ def _checked(subject: Subject) -> Iterator[Finding]:
         yield _about_loops(title, loops)
 
 
-def _about_loops(title: str, loops: Comparison) -> Finding:
+def _about_loops(title: str, loops: LoopComparison) -> Finding:
     name = "its loops give the same results compiled"
     if faults := [f"{loop} gives {how}" for loop, how in loops.differences.items()]:
         return Finding(title, name, "failed", "; ".join(faults))

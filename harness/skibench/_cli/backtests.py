@@ -15,7 +15,7 @@ from .terminal import Debug, Json, Plugins, say, table, write
 
 if TYPE_CHECKING:
     from .._backtest.expiring.findings import ExpiringResult
-    from .._backtest.outcome import Account, PerpetualResult
+    from .._backtest.outcome import PerpetualAccount, PerpetualResult
 
 _MOST_TEAMS = 12
 
@@ -95,7 +95,7 @@ def backtest(
     """
     flags = locals() | reading_flags
     from .._backtest.entry import replay
-    from .._backtest.expiring.options import Options
+    from .._backtest.expiring.options import ExpiringOptions
     from .._backtest.outcome import PerpetualResult
     from .._backtest.rows import Names
     from .._json import to_json
@@ -104,7 +104,9 @@ def backtest(
     names = Names(date, usage, team, forecast, plan)
     options = reading.reading_options(flags) | {"charges": charges}
     costs = rent, license_cost, group_license_cost
-    expiring = Options(offer or None, term, covers, discount, step, knows_today, held or None)
+    expiring = ExpiringOptions(
+        offer or None, term, covers, discount, step, knows_today, held or None
+    )
     with options_as_flags(flags):
         found = replay(files, names, options, costs, algorithm or [], plugin or (), expiring)
     if figure:
@@ -170,7 +172,7 @@ def _show(found: "PerpetualResult", usage: str | None) -> None:
     say(closing)
 
 
-def _show_account(account: "Account") -> None:
+def _show_account(account: "PerpetualAccount") -> None:
     shown, (renting, buying, best) = account.money.shown, account.baselines.values()
     verdict = "to buy at once" if buying < renting else "to rent" if renting < buying else "either"
     say(

@@ -1,6 +1,6 @@
 """Put the advice from a backtest of expiring licenses into words."""
 
-from .._backtest.expiring.advice import HORIZON, Advice, Choice
+from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
 from .._expiring.calendar import Calendar, Length
 from .._text import counted, short
@@ -44,7 +44,7 @@ def _term(choice: Choice) -> str:
     return choice.offer.term.words if choice.offer.term else f"the first {HORIZON.unit}"
 
 
-def _premise(found: ExpiringResult, advice: Advice) -> str:
+def _premise(found: ExpiringResult, advice: OfferAdvice) -> str:
     calendar, lately = found.together.demand.calendar, advice.lately
     span = f"in the {_span(calendar, len(lately))} to {calendar.last_day(lately[-1])}"
     if advice.has_fallen:
@@ -52,7 +52,7 @@ def _premise(found: ExpiringResult, advice: Advice) -> str:
     return f"If use stays as it was {span}"
 
 
-def _outlook(found: ExpiringResult, advice: Advice) -> list[str]:
+def _outlook(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, shown = advice.choices[0], found.money.shown
     return [
         f"{_premise(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and breaks"
@@ -61,7 +61,7 @@ def _outlook(found: ExpiringResult, advice: Advice) -> list[str]:
     ]
 
 
-def _evidence(found: ExpiringResult, advice: Advice) -> list[str]:
+def _evidence(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     """Say how well the log supports a commitment for a whole term."""
     best, calendar = advice.choices[0], found.together.demand.calendar
     saving = best.last_term_saving
@@ -80,7 +80,7 @@ def _evidence(found: ExpiringResult, advice: Advice) -> list[str]:
     ]
 
 
-def _runner_up(found: ExpiringResult, advice: Advice) -> list[str]:
+def _runner_up(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, *others = advice.choices
     if not (others and (second := others[0]).count):
         return []
@@ -94,7 +94,7 @@ def _runner_up(found: ExpiringResult, advice: Advice) -> list[str]:
     ]
 
 
-def _why_not(found: ExpiringResult, advice: Advice) -> list[str]:
+def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     nearest, demand, lately = advice.choices[0], found.together.demand, advice.lately
     if not demand.use[lately.start :].any():
         used = demand.use.sum(axis=1).nonzero()[0]
@@ -113,7 +113,7 @@ def _why_not(found: ExpiringResult, advice: Advice) -> list[str]:
     return sentences
 
 
-def _holdings(found: ExpiringResult, advice: Advice) -> list[str]:
+def _holdings(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     sentences, best = [], advice.choices[0]
     if advice.held:
         count = sum(one.count for one in advice.held)

@@ -50,8 +50,8 @@ def compare(
         say("No algorithm and scenario are in both, so there is nothing to compare.")
         return
     counts = Counter(change.verdict for change in found.changes)
-    told = ", ".join(f"{counts[key]} {words}" for key, words in _WORDS.items() if counts[key])
-    say(f"Average ratios of the {counted(len(found.changes), 'row')} in both: {told}.")
+    tally = ", ".join(f"{counts[key]} {words}" for key, words in _WORDS.items() if counts[key])
+    say(f"Average ratios of the {counted(len(found.changes), 'row')} in both: {tally}.")
     _show_averages(found, full)
     _show_other_measures(found, full)
     paired = sum(change.is_paired for change in found.changes)

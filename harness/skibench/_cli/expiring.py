@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .._backtest.expiring.accounts import BUY, RENT, Account
+from .._backtest.expiring.accounts import BUY, RENT, ExpiringAccount
 from .._backtest.expiring.findings import ExpiringResult, Key
 from .._expiring.costs import Bill
 from .._expiring.offers import Offer
@@ -180,14 +180,14 @@ def _teams(found: ExpiringResult, shows_amortized: bool, most: int) -> _Table:
     keys = [key for key in found.cheapest_offers() if key[0] not in (RENT, BUY)]
     keys = [key for key in keys if found.separately(key) is not None][:1]
 
-    def costs(some: list[Account]) -> list[Fraction]:
+    def costs(some: list[ExpiringAccount]) -> list[Fraction]:
         each = (
             [one.renting, one.best_amortized.amortized, *(one.bills[k].amortized for k in keys)]
             for one in some
         )
         return [sum(column, Fraction(0)) for column in zip(*each, strict=True)]
 
-    def to_buy(team: Account) -> str:
+    def to_buy(team: ExpiringAccount) -> str:
         if not (team.advice and (choice := team.advice.choices[0]).count):
             return "0"
         offer = f" ({short(choice.offer.name, 10)})" if team.offers[1:] else ""

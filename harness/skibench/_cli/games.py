@@ -10,7 +10,7 @@ from .._text import amount, counted, number, one_line, percent
 from .terminal import Debug, Json, Plugins, say, table, write
 
 if TYPE_CHECKING:
-    from .._game.summary import AgentSummary, Average, Summary
+    from .._game.summary import AgentSummary, Average, GameSummary
 
 _MOST_LINES = 40
 _MOST_GAINERS = 10
@@ -98,7 +98,7 @@ def _ratio(agent: "AgentSummary") -> str:
     return _value(agent.ratio, 2)
 
 
-def _purchase(summary: "Summary") -> str:
+def _purchase(summary: "GameSummary") -> str:
     text = "The license is never bought."
     if summary.bought_on:
         day, over = _value(summary.bought_on), _value(summary.overpledge)
@@ -113,7 +113,7 @@ def _purchase(summary: "Summary") -> str:
     return text
 
 
-def _rounds(summary: "Summary") -> list[str]:
+def _rounds(summary: "GameSummary") -> list[str]:
     rounds = summary.rounds
     if rounds.ending == "single":
         return []
@@ -123,7 +123,7 @@ def _rounds(summary: "Summary") -> list[str]:
     return [f"The rounds ended: {shares} of the plays."]
 
 
-def _equilibrium(summary: "Summary") -> list[str]:
+def _equilibrium(summary: "GameSummary") -> list[str]:
     if summary.equilibrium:
         return ["This is an equilibrium: no agent can lower its worst ratio alone."]
     gainers, lines = summary.deviations, ["This is not an equilibrium."]

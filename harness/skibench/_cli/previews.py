@@ -15,7 +15,7 @@ from .terminal import Debug, Json, Plugins, say, write
 
 if TYPE_CHECKING:
     from .._calls.preparing import OpenSetting, Workspace
-    from .._reading.summary import Summary
+    from .._reading.summary import TableSummary
 
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 _PLOT_LINES, _PLOT_WIDTH = 6, 60
@@ -156,7 +156,7 @@ def _print_other_notes(workspace: "Workspace") -> None:
             tell(note)
 
 
-def _show(summary: "Summary", lead: str) -> None:
+def _show(summary: "TableSummary", lead: str) -> None:
     say(
         f"{lead}{one_line(summary.file)}: kept {summary.kept:,} of {counted(summary.rows, 'row')}",
         "bold",

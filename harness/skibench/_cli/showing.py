@@ -1,7 +1,7 @@
 """Print a run's results in the terminal, either on one screen or in full."""
 
 from .._report import tables, tournament, within_error
-from .._report.answer import Answer, Column
+from .._report.answer import Answer, BoardColumn
 from .._report.captions import WHAT_A_RATIO_IS, heading, method
 from .._report.leaderboard import leaderboard_of
 from .._report.names import algorithm_names, scenario_names, tournament_names
@@ -43,19 +43,19 @@ def show_leaderboard(run: StoredRun) -> None:
     legend = _wrapped([answer.legend()])
     if len(legend) <= room - sum(map(len, changes[:1])):
         footer, room = [*legend, *footer], room - len(legend)
-    told: list[str] = []
+    fitting: list[str] = []
     for change in changes:
-        if len(told) + len(change) <= room:
-            told += change
-    best = _best_values(board.chosen, MANY_VALUES, room - len(told) - 4)
+        if len(fitting) + len(change) <= room:
+            fitting += change
+    best = _best_values(board.chosen, MANY_VALUES, room - len(fitting) - 4)
     parts = [
         ([_title(run)], "bold"),
         (headline, ""),
         ([*headings, *rows], ""),
-        (told, ""),
+        (fitting, ""),
         (best, ""),
     ]
-    room -= len(told) + len(best)
+    room -= len(fitting) + len(best)
     for at, (lines, style) in enumerate(part for part in (*parts, (footer, "dim")) if part[0]):
         if at > 1 and (room := room - 1) >= 0:
             write("")
@@ -98,7 +98,7 @@ def _side_by_side(names: list[str], columns: list[list[str]]) -> list[str]:
     ]
 
 
-def _cells(column: Column, with_intervals: bool) -> list[str]:
+def _cells(column: BoardColumn, with_intervals: bool) -> list[str]:
     pairs = zip(column.values, column.intervals, strict=True)
     return [f"{value} {more}".strip() if with_intervals else value for value, more in pairs]
 
@@ -132,10 +132,11 @@ def _best_values(chosen: Selection, least: int, most_lines: int | None = None) -
         columns = []
         for sweep in sweeps[start : start + 3]:
             own = (cells.get((at, sweep.algorithms[0])) for at in shown)
-            told = (
-                f"{sweep.told(o.algorithm)}: {number(o.score.value)}" if o else "-" for o in own
+            values = (
+                f"{sweep.value_text(o.algorithm)}: {number(o.score.value)}" if o else "-"
+                for o in own
             )
-            columns.append([short(sweep.name, 18), *told])
+            columns.append([short(sweep.name, 18), *values])
         room = max(8, WIDTH - sum(2 + max(map(len, column)) for column in columns))
         lines += _side_by_side(["", *(short(places[at], room) for at in shown)], columns)
     return lines

@@ -21,7 +21,7 @@ _ATOMS = (type(None), bool, int, float, complex, str, bytes)
 _TIMINGS = {"refit_time_", "mean_fit_time", "std_fit_time", "mean_score_time", "std_score_time"}
 
 
-class Content:
+class ContentDigest:
     """A digest of these objects' code and data."""
 
     def __init__(self, *things: object) -> None:

@@ -17,7 +17,7 @@ from .agents import prepare_teams
 from .crowd import Players
 from .plays import Plays, play_often
 from .schedules import Schedules
-from .summary import Summary, as_keys, summary_of
+from .summary import GameSummary, as_keys, summary_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ class _Game(Parameters):
     plugins: list[str] = []
 
 
-def save_timeline(summary: Summary, plays: Plays, file: Path) -> None:
+def save_timeline(summary: GameSummary, plays: Plays, file: Path) -> None:
     from .._report.drawing import timeline  # late: it brings in matplotlib
 
     title, first, cost = summary.title or "The game", plays.first, summary.license_cost
@@ -64,7 +64,7 @@ class Outcome:
     samples: int
     bought_on: float | None
     equilibrium: bool
-    _summary: Summary = field(repr=False)
+    _summary: GameSummary = field(repr=False)
     _plays: Plays = field(repr=False, compare=False)
 
     @property
@@ -96,7 +96,7 @@ def play(game: Source, *, plugins: Iterable[object] = (), **keys: Any) -> Outcom
 
 def play_game(
     game: Source, plugins: Iterable[object], keys: Mapping[str, object]
-) -> tuple[Summary, Plays]:
+) -> tuple[GameSummary, Plays]:
     with open_workspace(plugins) as workspace:
         settings = workspace.keys_of(game) | dict(keys)
         with at(game if isinstance(game, str | os.PathLike) else "game"):

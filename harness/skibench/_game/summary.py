@@ -55,7 +55,7 @@ class Rounds:
 
 
 @dataclass(frozen=True)
-class Summary:
+class GameSummary:
     title: str
     license_cost: int
     samples: int
@@ -87,7 +87,7 @@ def as_keys(record: Any) -> dict[str, Any]:
     return found
 
 
-def summary_of(plays: Plays, teams: list[Team], title: str, license_cost: int) -> Summary:
+def summary_of(plays: Plays, teams: list[Team], title: str, license_cost: int) -> GameSummary:
     bought_on, stays, paid, cost, opt = plays.settlement
     samples, ratios, bought = len(bought_on), ratio_of(cost, opt), bought_on[bought_on != NEVER]
 
@@ -110,7 +110,7 @@ def summary_of(plays: Plays, teams: list[Team], title: str, license_cost: int) -
     ]
     play, options = plays.first_unstable or (0, [])
     endings = Counter(plays.endings)
-    return Summary(
+    return GameSummary(
         title,
         license_cost,
         samples,

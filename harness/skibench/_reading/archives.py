@@ -16,9 +16,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .._errors import InputError
+from .allowances import Allowance, Allowances
 from .decoding import Opener
 from .files import opened
-from .room import Allowance, Room
 from .text import natural
 
 _STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
@@ -44,11 +44,11 @@ class Content:
     size: int  # a lower bound, if the true size is unknown before unpacking
     is_packed: bool = True
 
-    def whole(self, room: Room) -> bytes:
-        room.whole.require(self.path, self.size)
+    def whole(self, allowances: Allowances) -> bytes:
+        allowances.whole.require(self.path, self.size)
         with self.open() as stream:
-            data: bytes = stream.read(room.whole.left + 1)
-        room.whole.take(self.path, len(data))
+            data: bytes = stream.read(allowances.whole.left + 1)
+        allowances.whole.take(self.path, len(data))
         return data
 
     @property
@@ -68,7 +68,7 @@ def plain_suffix(path: Path) -> str:
     return (path.with_suffix("") if path.suffix.lower() in _SUFFIXES else path).suffix.lower()
 
 
-def contents(path: Path, room: Room) -> list[Content]:
+def contents(path: Path, allowances: Allowances) -> list[Content]:
     """List the files in an archive, with paths below the archive's. A plain file lists itself."""
     with opened(path) as stream:
         start, status, place = stream.read(_START), path.stat(), path.absolute()
@@ -80,10 +80,10 @@ def contents(path: Path, room: Room) -> list[Content]:
                 raise InputError(f"{path} changed while it was read")
             yield stream
 
-    return list(_contents(Content(path, unchanged, start, status.st_size, False), room, 0))
+    return list(_contents(Content(path, unchanged, start, status.st_size, False), allowances, 0))
 
 
-def _contents(content: Content, room: Room, depth: int) -> Iterator[Content]:
+def _contents(content: Content, allowances: Allowances, depth: int) -> Iterator[Content]:
     path, start = content.path, content.start
     if other := next((name for mark, name in _OTHERS.items() if start.startswith(mark)), None):
         raise InputError(f"{path} is packed with {other}; unpack it, or use gzip, zip or xz")
@@ -98,23 +98,25 @@ def _contents(content: Content, room: Room, depth: int) -> Iterator[Content]:
     if depth == _DEEPEST:
         raise InputError(f"{path} is packed more than {_DEEPEST} times over; unpack it")
     members = []
-    with _archive(content, packing, room) as openers:
+    with _archive(content, packing, allowances) as openers:
         for name, (opener, stated) in openers.items():
             with opener() as stream:
                 data = stream.read(_SMALL)
-            if len(data) < min(_SMALL, room.spare_bytes):
-                room.spare_bytes -= len(data)
+            if len(data) < min(_SMALL, allowances.spare_bytes):
+                allowances.spare_bytes -= len(data)
                 again: Opener = partial(io.BytesIO, data)
             else:
-                again = partial(_member, content, packing, name, room, [0])
+                again = partial(_member, content, packing, name, allowances, [0])
             size = max(len(data), stated)
             members.append(Content(path / name.lstrip("/"), again, data[:_START], size))
     for member in sorted(members, key=lambda member: natural(str(member.path))):
-        yield from _contents(member, room, depth + 1)
+        yield from _contents(member, allowances, depth + 1)
 
 
 @contextmanager
-def _archive(content: Content, packing: str, room: Room) -> Iterator[dict[str, tuple[Opener, int]]]:
+def _archive(
+    content: Content, packing: str, allowances: Allowances
+) -> Iterator[dict[str, tuple[Opener, int]]]:
     """Yield each member's opener and stated size, by name. Errors are blamed on the archive."""
     with content.open() as stream, ExitStack() as stack:
         try:
@@ -128,9 +130,13 @@ def _archive(content: Content, packing: str, room: Room) -> Iterator[dict[str, t
             else:
                 tar = stack.enter_context(tarfile.TarFile(fileobj=stream))
                 for member in (member for member in tar if member.isfile()):
-                    _require_in_reach(content.path, member.offset + member.size, room.unpacked)
+                    _require_in_reach(
+                        content.path, member.offset + member.size, allowances.unpacked
+                    )
                     found[member.name] = partial(tar.extractfile, member), member.size
-            _require_in_reach(content.path, sum(size for _, size in found.values()), room.unpacked)
+            _require_in_reach(
+                content.path, sum(size for _, size in found.values()), allowances.unpacked
+            )
             yield {name: one for name, one in found.items() if not _is_hidden(name)}
         except (*_FAULTS, tarfile.TarError) as error:
             raise InputError(f"{content.path}: not a readable {packing} file: {error}") from None
@@ -146,10 +152,10 @@ def _require_in_reach(path: Path, size: int, unpacked: Allowance) -> None:
 
 @contextmanager
 def _member(
-    content: Content, packing: str, name: str, room: Room, reach: list[int]
+    content: Content, packing: str, name: str, allowances: Allowances, reach: list[int]
 ) -> Iterator[Any]:
-    with _archive(content, packing, room) as openers, openers[name][0]() as stream:
-        counted = _Counted(content.path, stream, room.unpacked, reach)
+    with _archive(content, packing, allowances) as openers, openers[name][0]() as stream:
+        counted = _Counted(content.path, stream, allowances.unpacked, reach)
         # A tar file is not compressed, so its stated sizes are true.
         yield stream if packing == "tar" else io.BufferedReader(counted, _START)
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from .._errors import InputError, unknown
 from ..limits import MAX_LINE_BYTES
-from .room import Room
+from .allowances import Allowances
 from .text import Note, folded
 
 Opener = Callable[[], AbstractContextManager[Any]]
@@ -51,13 +51,18 @@ class Text:
                 yield block.lstrip(marks).rstrip("\x1a")
                 marks = ""
 
-    def whole(self, room: Room) -> str:
-        room.whole.take(self.path, self.size)
+    def whole(self, allowances: Allowances) -> str:
+        allowances.whole.take(self.path, self.size)
         return "".join(self.blocks())
 
 
 def surveyed(
-    path: Path, opener: Opener, note: Note, encoding: str | None, names: Iterable[str], room: Room
+    path: Path,
+    opener: Opener,
+    note: Note,
+    encoding: str | None,
+    names: Iterable[str],
+    allowances: Allowances,
 ) -> Text:
     """Read through a file once, to find its encoding and to refuse it early if it is too long.
 
@@ -75,11 +80,11 @@ def surveyed(
                 )
             chunk += rest
             size += len(chunk)
-            room.rows.take(path, chunk.count(b"\n") or chunk.count(b"\r"))
+            allowances.rows.take(path, chunk.count(b"\n") or chunk.count(b"\r"))
             yield chunk
 
     with opener() as stream:
-        room.rows.used -= 1  # the header
+        allowances.rows.used -= 1  # the header
         found = _encoding_of(path, chunks(), note, encoding, names)
     return Text(path, opener, found, size)
 

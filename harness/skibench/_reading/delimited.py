@@ -14,6 +14,7 @@ from .._model.arrays import Array
 from .._options import option_text
 from ..limits import MAX_COLUMNS, MAX_LINE_BYTES, MAX_TRACE_DAYS
 from .aligned import aligned
+from .allowances import Allowance, Allowances
 from .blocks import careful_rows, columns_of, first_rows, quick_columns
 from .decoding import Text
 from .encoded import Column
@@ -21,7 +22,6 @@ from .grid import HEADERS, Body, from_rows
 from .header import HEAD, Cells, Header, find_header, no_header, width_of
 from .kept import KeptColumn, KeptRows
 from .numbers import looks_numeric
-from .room import Allowance, Room
 from .sheet import JOIN, Large, Sheet
 from .text import folded
 
@@ -29,7 +29,11 @@ _DELIMITERS = (";", "\t", "|", ",")  # in a tie, a comma is part of the number
 
 
 def delimited(
-    text: Text, wanted: list[str], delimiter: str | None, header: bool | None, room: Room
+    text: Text,
+    wanted: list[str],
+    delimiter: str | None,
+    header: bool | None,
+    allowances: Allowances,
 ) -> Sheet:
     path, start = text.path, next(_blocks(text))
     heads = {mark: first_rows(start, mark) for mark in ([delimiter] if delimiter else _DELIMITERS)}
@@ -38,14 +42,14 @@ def delimited(
     }
     if not found and not delimiter:
         may_be_aligned = header is not False and aligned(path, start, wanted)
-        if may_be_aligned and (sheet := aligned(path, text.whole(room), wanted)):
+        if may_be_aligned and (sheet := aligned(path, text.whole(allowances), wanted)):
             return sheet
         if one := find_header(first_rows(start, " "), wanted, header):
             found = {" ": one}
     if not found:
         raise _no_columns(path, start, list(heads.values()), wanted)
     mark = max(found, key=lambda mark: found[mark].fit)
-    return _sheet(text, mark, found[mark], wanted, room)
+    return _sheet(text, mark, found[mark], wanted, allowances)
 
 
 def _blocks(text: Text) -> Iterator[str]:
@@ -91,11 +95,13 @@ class _Scan:
                 yield lines, columns_of(rows, body.width)
 
 
-def _sheet(text: Text, mark: str, header: Header, wanted: list[str], room: Room) -> Sheet:
+def _sheet(
+    text: Text, mark: str, header: Header, wanted: list[str], allowances: Allowances
+) -> Sheet:
     path, names = text.path, header.names
     shell = from_rows(names, [], aliases=header.aliases)
     parts = [part for name in wanted for part in (name, *name.split(JOIN))]
-    kept = KeptRows(path, names, (at for part in parts for at in shell.find(part)), room)
+    kept = KeptRows(path, names, (at for part in parts for at in shell.find(part)), allowances)
     scan, lines = _Scan(text, mark, header), []
     for numbers, columns in scan:
         lines.append(numbers)
@@ -119,7 +125,7 @@ def _sheet(text: Text, mark: str, header: Header, wanted: list[str], room: Room)
     def column(at: int) -> Column:
         if is_whole(at):
             return outline(at)
-        again = KeptColumn(path, names[at], True, room)
+        again = KeptColumn(path, names[at], True, allowances)
         for _, columns in _Scan(text, mark, header):
             again.add(columns[at])
         return again.column()

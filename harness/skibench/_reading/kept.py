@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from .._model.arrays import Array
+from .allowances import Allowances
 from .encoded import (
     APART,
     MOST_LABELS,
@@ -21,7 +22,6 @@ from .encoded import (
     one_below_another,
     texts_of,
 )
-from .room import Room
 from .text import folded
 
 _SMALL_BYTES = 4 * 2**20  # a smaller column is kept whole in any case
@@ -33,10 +33,10 @@ _SIGNS = ("total", "sum", "gesamt", "all", ".batch", ".extern")
 
 
 class KeptColumn:
-    def __init__(self, path: Path, name: str, is_wanted: bool, room: Room) -> None:
+    def __init__(self, path: Path, name: str, is_wanted: bool, allowances: Allowances) -> None:
         self.is_outline = False
         self._path, self._name, self._is_wanted = path, folded(name), is_wanted
-        self._allowance = room.kept if is_wanted else room.beside
+        self._allowance = allowances.kept if is_wanted else allowances.beside
         self._blocks: list[Column] = []
         self._size = 0
         self._labels: set[str] = set()
@@ -114,9 +114,13 @@ def _merged(column: Column) -> Column:
 class KeptRows:
     """The stored columns of a text file."""
 
-    def __init__(self, path: Path, names: list[str], wanted: Iterable[int], room: Room) -> None:
+    def __init__(
+        self, path: Path, names: list[str], wanted: Iterable[int], allowances: Allowances
+    ) -> None:
         chosen = set(wanted)
-        self.columns = [KeptColumn(path, name, at in chosen, room) for at, name in enumerate(names)]
+        self.columns = [
+            KeptColumn(path, name, at in chosen, allowances) for at, name in enumerate(names)
+        ]
         self._digests: list[Array] = []  # for each block, row hashes of the outlined columns
 
     def add(self, blocks: list[Column]) -> None:

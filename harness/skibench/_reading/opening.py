@@ -14,6 +14,7 @@ import numpy as np
 from .._errors import InputError, abridged, unknown, within_memory
 from .._model.arrays import Array
 from . import typed_tables
+from .allowances import Allowances
 from .archives import Content, contents, plain_suffix
 from .columns import Columns
 from .conditions import terms_of
@@ -23,9 +24,8 @@ from .inspection import rows_among, settle_doubt
 from .json_tables import json_table
 from .non_data_rows import with_extra_rows
 from .options import TableOptions
-from .room import Room
 from .sheet import LacksColumns, Sheet, stacked
-from .summary import Summary
+from .summary import TableSummary
 from .table import Table
 from .text import Note
 
@@ -41,19 +41,19 @@ def read_table(
     columns: list[str],
     options: TableOptions,
     note: Note,
-    show: Callable[[Summary], None] = lambda summary: None,
+    show: Callable[[TableSummary], None] = lambda summary: None,
 ) -> Table:
     """Read a table. Several files are concatenated."""
-    where, room = options.where or {}, Room()
+    where, allowances = options.where or {}, Allowances()
     wanted = [name for name in (*columns, *where) if name]
     if isinstance(source, Sequence):
         sheets: dict[Path, Sheet] = {}
         for file in source:
-            sheets |= _sheets_in(file, wanted, options, note, room)
+            sheets |= _sheets_in(file, wanted, options, note, allowances)
         path = next(iter(sheets)) if len(sheets) == 1 else _name_of_all(source)
     else:
         path = Path("DataFrame")
-        sheets = {path: typed_tables.data_frame(path, source, wanted, room)}
+        sheets = {path: typed_tables.data_frame(path, source, wanted, allowances)}
     if options.extra_rows != "keep":
         sheets = {file: with_extra_rows(one, wanted, list(where)) for file, one in sheets.items()}
     for file, one in sheets.items():
@@ -89,10 +89,10 @@ def _data_of(table: Table, sheet: Sheet) -> Table:
 
 
 def _sheets_in(
-    file: Path, wanted: list[str], options: TableOptions, note: Note, room: Room
+    file: Path, wanted: list[str], options: TableOptions, note: Note, allowances: Allowances
 ) -> dict[Path, Sheet]:
     """Read a file, or each member of an archive that has the wanted columns."""
-    members = {str(one.path.relative_to(file)): one for one in contents(file, room)}
+    members = {str(one.path.relative_to(file)): one for one in contents(file, allowances)}
     if options.member and set(members) != {"."}:
         pattern = options.member
         chosen = [name for name in members if name == pattern or fnmatch.fnmatch(name, pattern)]
@@ -104,7 +104,7 @@ def _sheets_in(
         try:
             if len(members) > 1 and content.path.suffix.lower() in _NO_TABLES:
                 raise LacksColumns(f"{file} holds no table; save it as xlsx or CSV")
-            sheets[content.path] = _sheet(content, wanted, options, note, room)
+            sheets[content.path] = _sheet(content, wanted, options, note, allowances)
         except LacksColumns as error:
             faults[name] = error
     if not sheets:
@@ -115,17 +115,19 @@ def _sheets_in(
 
 
 def _sheet(
-    content: Content, wanted: list[str], options: TableOptions, note: Note, room: Room
+    content: Content, wanted: list[str], options: TableOptions, note: Note, allowances: Allowances
 ) -> Sheet:
     """Read one file. Parquet and xlsx are detected from the content, as names are often wrong."""
     path, start = content.path, content.start
     if start.startswith(b"PAR1"):
         # Parquet needs random access, and each seek would unpack a compressed file again.
-        opener = partial(io.BytesIO, content.whole(room)) if content.is_packed else content.open
-        return typed_tables.parquet(path, opener, wanted, room)
+        opener = (
+            partial(io.BytesIO, content.whole(allowances)) if content.is_packed else content.open
+        )
+        return typed_tables.parquet(path, opener, wanted, allowances)
     if content.is_workbook:
-        data = content.whole(room)
-        return typed_tables.workbook(path, data, wanted, options.sheet, options.header, room)
+        data = content.whole(allowances)
+        return typed_tables.workbook(path, data, wanted, options.sheet, options.header, allowances)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or protected Excel file; save it as xlsx or CSV")
     terms = [term for one in (options.where or {}).values() for term in terms_of(one)]
@@ -133,13 +135,13 @@ def _sheet(
     opening = start.decode(marked_encoding(start, options.encoding) or "utf-8", "replace")
     suffix, bracketed = plain_suffix(path), opening.lstrip("\ufeff").lstrip()[:1] in ("[", "{")
     if suffix in (".json", ".jsonl") or (bracketed and suffix not in (".csv", ".tsv")):
-        document = decoded(path, content.whole(room), note, options.encoding, names)
-        room.cells.take(path, max(document.count(","), document.count("\n")))
+        document = decoded(path, content.whole(allowances), note, options.encoding, names)
+        allowances.cells.take(path, max(document.count(","), document.count("\n")))
         return json_table(path, document, wanted, options.key, options.header)
-    text = surveyed(path, content.open, note, options.encoding, names, room)
+    text = surveyed(path, content.open, note, options.encoding, names, allowances)
     if wanted:
-        return delimited(text, wanted, options.delimiter, options.header, room)
-    return number_lines(path, text.whole(room), options.decimal)
+        return delimited(text, wanted, options.delimiter, options.header, allowances)
+    return number_lines(path, text.whole(allowances), options.decimal)
 
 
 def _name_of_all(files: Sequence[Path]) -> Path:

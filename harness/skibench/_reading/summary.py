@@ -11,7 +11,7 @@ class Dropped:
 
 
 @dataclass(frozen=True)
-class Summary:
+class TableSummary:
     file: str
     rows: int  # the number of rows under the header
     kept: int

@@ -22,7 +22,7 @@ from .options import TableOptions
 from .order import IN_ORDER, Order, noticed_order, order_by
 from .sheet import JOIN, Sheet
 from .spans import parse_spans
-from .summary import Dropped, Summary
+from .summary import Dropped, TableSummary
 from .text import Note
 from .times import counted_times, is_compact_date, parse_times
 
@@ -41,7 +41,7 @@ class Table:
     _rows: Array
     _options: TableOptions
     _note: Note
-    _show: Callable[[Summary], None]
+    _show: Callable[[TableSummary], None]
     _dropped: tuple[Dropped, ...] = ()
 
     def __len__(self) -> int:
@@ -212,7 +212,7 @@ class Table:
         `plot` says what the labelled `bars` measure.
         """
         counts = len(self._sheet.places), len(self), list(self._dropped)
-        self._show(Summary(self.path.name, *counts, dict(facts), plot, list(bars)))
+        self._show(TableSummary(self.path.name, *counts, dict(facts), plot, list(bars)))
 
     @property
     def _columns(self) -> Columns:

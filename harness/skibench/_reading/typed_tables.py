@@ -18,6 +18,7 @@ import numpy as np
 from .._errors import InputError, unknown
 from .._model.arrays import Array
 from ..limits import MAX_FILE_BYTES
+from .allowances import Allowances
 from .cells import text_of
 from .decoding import Opener
 from .encoded import Column, PackedValues
@@ -25,7 +26,6 @@ from .grid import Row, from_rows, under_header
 from .header import HEAD, find_header, no_header, width_of
 from .kept import KeptColumn
 from .numbers import looks_numeric
-from .room import Room
 from .sheet import Large, Sheet, the_one
 from .text import folded
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _BATCH = 2**15  # the number of rows that are read from a Parquet file at once
 
 
-def parquet(path: Path, opener: Opener, wanted: list[str], room: Room) -> Sheet:
+def parquet(path: Path, opener: Opener, wanted: list[str], allowances: Allowances) -> Sheet:
     """Read Parquet from a stream, because pyarrow would take a name with a colon for a URL."""
     import pyarrow.parquet
 
@@ -51,7 +51,7 @@ def parquet(path: Path, opener: Opener, wanted: list[str], room: Room) -> Sheet:
 
     with reading() as file:
         count, schema = file.metadata.num_rows, file.schema_arrow
-    room.rows.take(path, count)
+    allowances.rows.take(path, count)
     names = schema.names
 
     def batches(at: int) -> Iterator[Any]:
@@ -66,7 +66,7 @@ def parquet(path: Path, opener: Opener, wanted: list[str], room: Room) -> Sheet:
 
     @cache
     def kept(at: int, is_wanted: bool) -> tuple[Column, bool]:
-        store = KeptColumn(path, names[at], is_wanted, room)
+        store = KeptColumn(path, names[at], is_wanted, allowances)
         for cells in batches(at):
             store.add(_encoded(cells))
         return store.column(), not store.is_outline
@@ -105,9 +105,11 @@ def _encoded(cells: Any) -> Column:
     return Column(PackedValues([cells], [len(cells)]), codes)
 
 
-def data_frame(path: Path, frame: "pd.DataFrame", wanted: list[str], room: Room) -> Sheet:
+def data_frame(
+    path: Path, frame: "pd.DataFrame", wanted: list[str], allowances: Allowances
+) -> Sheet:
     """Read a DataFrame. Its index becomes a column too, unless it only numbers the rows."""
-    room.rows.take(path, len(frame))
+    allowances.rows.take(path, len(frame))
     own = frame.shape[1]
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
@@ -153,9 +155,14 @@ def digest_of_frame(frame: "pd.DataFrame") -> str:
 
 
 def workbook(
-    path: Path, data: bytes, wanted: list[str], sheet: str | None, header: bool | None, room: Room
+    path: Path,
+    data: bytes,
+    wanted: list[str],
+    sheet: str | None,
+    header: bool | None,
+    allowances: Allowances,
 ) -> Sheet:
-    grids, remarks = _grids(path, data, room)
+    grids, remarks = _grids(path, data, allowances)
     if sheet is not None and sheet not in grids:
         raise InputError(f"{path}: {unknown('sheet', sheet, grids)}")
     grids = {title: grid for title, grid in grids.items() if grid and sheet in (None, title)}
@@ -174,17 +181,21 @@ def workbook(
     return replace(chosen, remarks=[*chosen.remarks, *remarks])
 
 
-def _grids(path: Path, data: bytes, room: Room) -> tuple[dict[str, list[Row]], list[str]]:
+def _grids(
+    path: Path, data: bytes, allowances: Allowances
+) -> tuple[dict[str, list[Row]], list[str]]:
     import openpyxl
 
     try:
-        unsolved = _survey(path, zipfile.ZipFile(io.BytesIO(data)), room)
+        unsolved = _survey(path, zipfile.ZipFile(io.BytesIO(data)), allowances)
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             grids = {}
             for page in book.worksheets:
                 page.reset_dimensions()  # some programs store a wrong size
-                grids[page.title] = list(_filled_rows(path, page.iter_rows(values_only=True), room))
+                grids[page.title] = list(
+                    _filled_rows(path, page.iter_rows(values_only=True), allowances)
+                )
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook can raise nearly anything
@@ -192,7 +203,7 @@ def _grids(path: Path, data: bytes, room: Room) -> tuple[dict[str, list[Row]], l
     return grids, ["some formulas have no stored value, so they count as blank"] if unsolved else []
 
 
-def _survey(path: Path, archive: zipfile.ZipFile, room: Room) -> bool:
+def _survey(path: Path, archive: zipfile.ZipFile, allowances: Allowances) -> bool:
     """Refuse a workbook that is too large, before openpyxl takes minutes over it.
 
     Return whether some formula has no stored value.
@@ -206,23 +217,25 @@ def _survey(path: Path, archive: zipfile.ZipFile, room: Room) -> bool:
             end = b""
             while chunk := page.read(2**22):
                 cells += sum(map(chunk.count, (b"<c ", b"<c>", b"<c/")))
-                room.cells.require(path, cells)
+                allowances.cells.require(path, cells)
                 unsolved |= bool(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", end + chunk))
                 end = chunk[-20:]
     return unsolved
 
 
-def _filled_rows(path: Path, rows: Iterable[Sequence[Any]], room: Room) -> Iterator[Row]:
+def _filled_rows(
+    path: Path, rows: Iterable[Sequence[Any]], allowances: Allowances
+) -> Iterator[Row]:
     """Yield the rows without trailing empty cells. One formatted cell can pad a row to 16,384."""
-    most = room.rows.left
+    most = allowances.rows.left
     for line, padded in enumerate(rows, 1):
         if line > most:
-            room.rows.require(path, line)
+            allowances.rows.require(path, line)
         if not padded:
             continue
         filled = len(padded) - padded.count(None)
         places = (at for at, cell in enumerate(padded, 1) if cell is not None)
         cells = list(padded[: max(itertools.islice(places, filled), default=0)])
-        room.cells.take(path, len(cells))
+        allowances.cells.take(path, len(cells))
         if width_of(cells):
             yield line, cells

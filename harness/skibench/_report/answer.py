@@ -16,7 +16,7 @@ from .captions import (
     value_text,
 )
 from .findings import Findings, Lowest, Placing
-from .leaderboard import MAIN_MEASURES, Entry, Leaderboard
+from .leaderboard import MAIN_MEASURES, BoardEntry, Leaderboard
 from .names import scenario_names
 from .ranking import ranks_of
 
@@ -28,7 +28,7 @@ _AS_SEARCHED = ", as far as searched"
 
 
 @dataclass(frozen=True)
-class Column:
+class BoardColumn:
     """One column of the leaderboard. A minor one is left out on a narrow page."""
 
     heading: str
@@ -40,11 +40,11 @@ class Column:
     def of(
         cls,
         heading: str,
-        entries: list[Entry],
+        entries: list[BoardEntry],
         measure: str,
         digits: int = 3,
         is_minor: bool = False,
-    ) -> "Column":
+    ) -> "BoardColumn":
         values = [entry.text(measure, False, digits) for entry in entries]
         return cls(heading, values, [e.interval(measure, digits) for e in entries], is_minor)
 
@@ -84,7 +84,7 @@ class Answer:
         sentences += [self._beaten(with_marks), *self._yours(with_marks)]
         return list(filter(None, sentences))
 
-    def rows(self) -> list[tuple[str, str, str, Entry]]:
+    def rows(self) -> list[tuple[str, str, str, BoardEntry]]:
         """Return the rank, marks, name and entry of each line of the leaderboard.
 
         A long sweep gets one line, for its best value.
@@ -102,10 +102,10 @@ class Answer:
             rows.append((str(rank or "-"), marks and f"{marks} ", name, entry))
         return rows
 
-    def columns(self, entries: list[Entry]) -> list[Column]:
+    def columns(self, entries: list[BoardEntry]) -> list[BoardColumn]:
         measures = self._board.measures
         major = measures[0], "robustness" if "robustness" in measures else measures[-1]
-        return [Column.of(heading(m), entries, m, is_minor=m not in major) for m in measures]
+        return [BoardColumn.of(heading(m), entries, m, is_minor=m not in major) for m in measures]
 
     def legend(self) -> str:
         """Explain the table's terms and marks to a reader who is new to them."""
@@ -157,10 +157,10 @@ class Answer:
             found.append(f"{name} beats {first} in {where}{places[lead.row.scenario]}: {values}.")
         return found
 
-    def _name(self, entry: Entry) -> str:
+    def _name(self, entry: BoardEntry) -> str:
         return self._names[entry.algorithm]
 
-    def _listed(self, entries: list[Entry]) -> str:
+    def _listed(self, entries: list[BoardEntry]) -> str:
         return listed_words(list(map(self._name, entries)))
 
     def _first(self, lowest: Lowest) -> str:
@@ -209,16 +209,16 @@ class Answer:
         start = "Best" if how == _ON_AVERAGE else f"Best {how},"
         return [text, f"{start} {among}: {self._first(robust)}."]
 
-    def _robustness(self, entry: Entry) -> str:
+    def _robustness(self, entry: BoardEntry) -> str:
         start = f"The {self.robustness_words} of {self._name(entry)}"
-        told = entry.text("robustness").replace("≥", "at least")
+        robustness = entry.text("robustness").replace("≥", "at least")
         if math.isinf(entry.value("robustness")):
             return f"{start} is infinite."
         if entry.rows[0].learns:
-            return f"{start} is known only for its first decision: {told}."
+            return f"{start} is known only for its first decision: {robustness}."
         if entry.at_least("robustness"):
-            return f"{start} is {told}, and may be infinite."
-        return f"{start} is {told}."
+            return f"{start} is {robustness}, and may be infinite."
+        return f"{start} is {robustness}."
 
     def _cautions(self, facts: Sequence[Lowest | None], more: Iterable[int] = ()) -> list[str]:
         """Return the cautions declared by the winners of these facts, and by `more` algorithms."""

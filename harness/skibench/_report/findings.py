@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._storage.stored_run import Row
-from .leaderboard import MAIN_MEASURES, Entry, Leaderboard
+from .leaderboard import MAIN_MEASURES, BoardEntry, Leaderboard
 from .ranking import is_behind, order_of
 
 
@@ -19,11 +19,11 @@ class Lowest:
     """No entry considered is below `first` on the measure, and `tied` are not clearly above it."""
 
     measure: str
-    first: Entry
-    tied: list[Entry]
+    first: BoardEntry
+    tied: list[BoardEntry]
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[BoardEntry]:
         return [self.first, *self.tied]
 
     @property
@@ -51,10 +51,10 @@ class Placing:
     1), clearly behind it (-1), or neither (0).
     """
 
-    entry: Entry
+    entry: BoardEntry
     place: int
     among: int
-    rival: Entry | None
+    rival: BoardEntry | None
     side: int
 
 
@@ -88,7 +88,7 @@ class Findings:
     def __init__(self, board: Leaderboard) -> None:
         self._board, self._run = board, board.run
 
-    def lowest(self, measure: str, among: list[Entry] | None = None) -> Lowest | None:
+    def lowest(self, measure: str, among: list[BoardEntry] | None = None) -> Lowest | None:
         """Find the best of `among`, which must be in ranked order.
 
         By default the candidates are all entries that have the measure in every scenario.
@@ -110,7 +110,7 @@ class Findings:
         return BestRobust(measure, lowest.first, lowest.tied, bool(shown), has_open_rival)
 
     @cached_property
-    def beaten(self) -> list[Entry]:
+    def beaten(self) -> list[BoardEntry]:
         """The entries that one rival beats on average, consistency and robustness, worst first."""
         board = self._board
         return [e for e in board.leading(board.entries)[::-1] if e.algorithm in board.beaten_by]
@@ -121,7 +121,7 @@ class Findings:
         entries = (entry for entry in self._board.entries if not entry.rows[0].learns)
         return all(entry.is_settled(measure) for entry in entries for measure in MAIN_MEASURES)
 
-    def placing(self, entry: Entry) -> Placing | None:
+    def placing(self, entry: BoardEntry) -> Placing | None:
         board, measure = self._board, self._board.measure
         ranked = board.leading(board.ranked_by(measure))
         if entry not in ranked:
@@ -129,7 +129,7 @@ class Findings:
         orders = [other.order(measure) for other in ranked]
         place = orders.index(entry.order(measure)) + 1
 
-        def distance(rival: Entry) -> list[float]:
+        def distance(rival: BoardEntry) -> list[float]:
             pairs = zip(rival.order(measure), entry.order(measure), strict=True)
             return [0 if one == other else abs(one - other) for one, other in pairs]
 

@@ -18,7 +18,7 @@ MAIN_MEASURES = "average_ratio", "consistency", "robustness"
 
 
 @dataclass(frozen=True)
-class Entry:
+class BoardEntry:
     """One algorithm's rows, one for each scenario.
 
     A value is NaN unless the algorithm has it in every scenario, as it would not be comparable.
@@ -81,14 +81,14 @@ class Entry:
 class Leaderboard:
     """The entries are ranked by the chosen measure."""
 
-    def __init__(self, chosen: Selection, entries: list[Entry] | None = None) -> None:
+    def __init__(self, chosen: Selection, entries: list[BoardEntry] | None = None) -> None:
         """By default an algorithm's entry has its rows in all the chosen scenarios."""
         self.chosen, self.run, self.measure = chosen, chosen.run, chosen.measure
         # A scenario in which nothing has a result would leave every algorithm without a rank.
         scored = [at for at in chosen.scenarios if any(r.samples for r in chosen.rows_of(at))]
         self.scenarios = scored or chosen.scenarios
         rows = zip(*map(chosen.rows_of, self.scenarios), strict=True)
-        self._as_given = entries or [Entry(own[0].algorithm, list(own)) for own in rows]
+        self._as_given = entries or [BoardEntry(own[0].algorithm, list(own)) for own in rows]
         self.entries = sorted(self._as_given, key=lambda entry: entry.order(self.measure))
         ranks = ranks_of([entry.order(self.measure) for entry in self.entries])
         self.ranks = {e.algorithm: rank for e, rank in zip(self.entries, ranks, strict=True)}
@@ -98,11 +98,11 @@ class Leaderboard:
         """The measures that the table has columns for."""
         return list(dict.fromkeys([self.measure, *self.run.shown_measures, *MAIN_MEASURES]))[:5]
 
-    def ranked_by(self, measure: str) -> list[Entry]:
+    def ranked_by(self, measure: str) -> list[BoardEntry]:
         ranked = (entry for entry in self._as_given if entry.order(measure) != UNRANKED)
         return sorted(ranked, key=lambda entry: entry.order(measure))
 
-    def is_behind(self, entry: Entry, other: Entry, measure: str) -> bool:
+    def is_behind(self, entry: BoardEntry, other: BoardEntry, measure: str) -> bool:
         if entry.order(measure) <= other.order(measure):
             return False
         if not entry.is_mean(measure):
@@ -112,14 +112,14 @@ class Leaderboard:
         return is_behind(self.run, own, max(1, len(self.entries) - 1))
 
     @cached_property
-    def beaten_by(self) -> dict[int, Entry]:
+    def beaten_by(self) -> dict[int, BoardEntry]:
         """Map each beaten algorithm to the best rival that beats it on all three main measures."""
         if self.run.layout.tournaments:  # the worst cases are for an agent alone, unlike the trials
             return {}
         ranked = self.ranked_by("average_ratio")
         worst = {e.algorithm: [e.value(measure) for measure in MAIN_MEASURES[1:]] for e in ranked}
 
-        def beats(rival: Entry, entry: Entry) -> bool:
+        def beats(rival: BoardEntry, entry: BoardEntry) -> bool:
             pairs = zip(worst[rival.algorithm], worst[entry.algorithm], strict=True)
             is_safer = all(one * (1 + 1e-9) < other for one, other in pairs)
             # A learner's later decisions may be far from the first, for better or for worse.
@@ -138,14 +138,14 @@ class Leaderboard:
         sweeps = sweeps_of(self.chosen, MANY_VALUES)
         return {at: sweep.algorithms for sweep in sweeps for at in sweep.algorithms}
 
-    def leading(self, entries: list[Entry]) -> list[Entry]:
+    def leading(self, entries: list[BoardEntry]) -> list[BoardEntry]:
         """Keep only the first entry of each long sweep."""
-        firsts: dict[int, Entry] = {}
+        firsts: dict[int, BoardEntry] = {}
         for entry in entries:
             firsts.setdefault(self.sweep_of[entry.algorithm][0], entry)
         return list(firsts.values())
 
-    def is_yours(self, entry: Entry) -> bool:
+    def is_yours(self, entry: BoardEntry) -> bool:
         return entry.algorithm in (self.run.layout.yours or ())
 
     def records(self) -> list[dict[str, CsvValue]]:

@@ -93,8 +93,8 @@ def algorithm_names(
             brief = f"{name}:{','.join(pairs)}" if kept else name
             names.append(brief + variant if is_long else label)
         else:
-            told = ", ".join(f"{symbol(key)}={shown(value)}" for key, value in kept.items())
-            names.append(f"{name} {told}".strip() + variant)
+            values_text = ", ".join(f"{symbol(key)}={shown(value)}" for key, value in kept.items())
+            names.append(f"{name} {values_text}".strip() + variant)
     return with_short_numbers(list(map(one_line, names)))
 
 

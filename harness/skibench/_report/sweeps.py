@@ -29,10 +29,10 @@ class Sweep:
     def span(self) -> str:
         if not self.parameter:
             return ""
-        first, last = (self.told(self.algorithms[end]) for end in (0, -1))
+        first, last = (self.value_text(self.algorithms[end]) for end in (0, -1))
         return f"{first} {'to' if len(self.values) > 2 else 'and'} {last.partition('=')[2]}"
 
-    def told(self, algorithm: int) -> str:
+    def value_text(self, algorithm: int) -> str:
         values = with_short_numbers(list(map(shown, self.values)))
         return f"{symbol(self.parameter)}={values[self.algorithms.index(algorithm)]}"
 

@@ -7,7 +7,7 @@ from .._storage.statistics import widening
 from .._storage.stored_run import GROUP_RATIO, CsvValue, Row, StoredRun
 from .._text import percent
 from .captions import value_text, value_with_interval
-from .leaderboard import Entry, Leaderboard
+from .leaderboard import BoardEntry, Leaderboard
 from .ranking import is_behind, order_of
 from .selection import Selection
 
@@ -18,7 +18,7 @@ COST = "average_cost"
 class Contestant:
     """One algorithm in one tournament. Tournaments differ in their agents or seasons, say."""
 
-    field: Entry  # its rows against every opponent that did not fail
+    field: BoardEntry  # its rows against every opponent that did not fail
     self_play: Row
     best_reply: Row | None  # the row with the lowest mean cost against it, which may be its own
     tied_replies: list[Row]  # the other rows that do not clearly cost more than the best reply
@@ -43,7 +43,7 @@ def contestants(run: StoredRun) -> list[list[Contestant]]:
 
 def _contestant(run: StoredRun, scenarios: list[int], algorithm: int) -> Contestant:
     scored = [at for at in scenarios if any(row.samples for row in run.rows_of(at))] or scenarios
-    field = Entry(algorithm, [run.rows_of(at)[algorithm] for at in scored])
+    field = BoardEntry(algorithm, [run.rows_of(at)[algorithm] for at in scored])
     against_it = run.rows_of(scenarios[algorithm])
     own, replies = against_it[algorithm], [row for row in against_it if row.samples]
     best = min(replies, key=lambda row: (order_of(row, COST), row is not own), default=None)
@@ -65,13 +65,13 @@ class SelfPlayBoard(Leaderboard):
         wanted = set(chosen.scenarios)
         tournaments = [one for one in run.layout.tournaments if wanted.intersection(one)]
         entries = [
-            Entry(at, [run.rows_of(scenarios[at])[at] for scenarios in tournaments])
+            BoardEntry(at, [run.rows_of(scenarios[at])[at] for scenarios in tournaments])
             for at in chosen.algorithms
         ]
         by_group = Selection(run, chosen.algorithms, chosen.scenarios, GROUP_RATIO)
         super().__init__(by_group, entries)
 
-    def is_behind(self, entry: Entry, other: Entry, measure: str) -> bool:
+    def is_behind(self, entry: BoardEntry, other: BoardEntry, measure: str) -> bool:
         """Compare two entries. Their trials are not paired, so the two margins are added."""
         both = entry, other
         margin = sum(one.ends(measure)[1] - one.value(measure) for one in both)
@@ -90,8 +90,8 @@ def records(run: StoredRun) -> list[dict[str, CsvValue]]:
         record |= {k: v for k, v in run.layout.scenarios[row.scenario].items() if k != "opponent"}
         for name, entry, measure in (
             ("field_ratio", one.field, "average_ratio"),
-            ("own_ratio", Entry(row.algorithm, [row]), "average_ratio"),
-            (GROUP_RATIO, Entry(row.algorithm, [row]), GROUP_RATIO),
+            ("own_ratio", BoardEntry(row.algorithm, [row]), "average_ratio"),
+            (GROUP_RATIO, BoardEntry(row.algorithm, [row]), GROUP_RATIO),
         ):
             low, high = entry.ends(measure)
             record |= {name: entry.value(measure), f"{name}_ci_low": low, f"{name}_ci_high": high}

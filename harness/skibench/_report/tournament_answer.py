@@ -4,10 +4,10 @@ import math
 
 from .._storage.stored_run import GROUP_RATIO
 from .._text import counted, listed_words, number
-from .answer import Answer, Column
+from .answer import Answer, BoardColumn
 from .captions import WHAT_A_RATIO_IS, heading, trials_of
 from .findings import Findings, Placing
-from .leaderboard import Entry, Leaderboard
+from .leaderboard import BoardEntry, Leaderboard
 from .names import plugin_in, tournament_names
 from .tournament import Contestant, SelfPlayBoard, contestants
 
@@ -65,17 +65,17 @@ class TournamentAnswer(Answer):
             return "No algorithm is stable: against each, another clearly costs less."
         return f"Stable, as no other clearly costs less against it: {listed_words(found, 4)}."
 
-    def columns(self, entries: list[Entry]) -> list[Column]:
+    def columns(self, entries: list[BoardEntry]) -> list[BoardColumn]:
         measure = self._board.measure
         title = "field ratio" if measure == "average_ratio" else heading(measure)
         own = [self._self_play[entry.algorithm] for entry in entries]
         replies = [self._best_reply(entry.algorithm) for entry in entries]
         return [
-            Column.of(title, entries, measure, _DIGITS),
-            Column.of("group ratio", own, GROUP_RATIO, _DIGITS),
-            Column.of("self-play ratio", own, "average_ratio", _DIGITS, is_minor=True),
-            Column.of("robust. alone", own, "robustness", _DIGITS, is_minor=True),
-            Column("best reply, and its saving", replies, [""] * len(entries)),
+            BoardColumn.of(title, entries, measure, _DIGITS),
+            BoardColumn.of("group ratio", own, GROUP_RATIO, _DIGITS),
+            BoardColumn.of("self-play ratio", own, "average_ratio", _DIGITS, is_minor=True),
+            BoardColumn.of("robust. alone", own, "robustness", _DIGITS, is_minor=True),
+            BoardColumn("best reply, and its saving", replies, [""] * len(entries)),
         ]
 
     def _best_reply(self, algorithm: int) -> str:
@@ -102,16 +102,18 @@ class TournamentAnswer(Answer):
         moves: dict[str, list[str]] = {"falls": [], "rises": []}
         for entry in self._groups.ranked_by(GROUP_RATIO):
             first, last = (
-                Entry(entry.algorithm, [r for r in entry.rows if r.columns["seasons"] == count])
+                BoardEntry(
+                    entry.algorithm, [r for r in entry.rows if r.columns["seasons"] == count]
+                )
                 for count in (seasons[0], seasons[-1])
             )
             values = " to ".join(number(one.value(GROUP_RATIO), _DIGITS) for one in (first, last))
             for word, pair in (("falls", (first, last)), ("rises", (last, first))):
                 if self._groups.is_behind(*pair, GROUP_RATIO):
                     moves[word].append(f"{self._name(entry)} ({values})")
-        told = [f"{word} for {listed_words(names, 4)}" for word, names in moves.items() if names]
+        phrases = [f"{word} for {listed_words(names, 4)}" for word, names in moves.items() if names]
         start = f"From season {seasons[0]} to season {seasons[-1]} the group ratio"
-        return [f"{start} clearly {', and '.join(told) or 'changes for no algorithm'}."]
+        return [f"{start} clearly {', and '.join(phrases) or 'changes for no algorithm'}."]
 
     def legend(self) -> str:
         return (

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import JsonValue
 
 from .._calls.preparing import Workspace
-from .._discovery.content import Content
+from .._discovery.content import ContentDigest
 from .._discovery.registry import PASSED_IN
 from .._discovery.sources import digest, is_local, local_roots, package_digest, with_imports
 from .._json import to_json
@@ -31,7 +31,7 @@ def fingerprint(
     for plugin, used in {type(used.state): used for used in workspace.used}.items():
         module = sys.modules.get(plugin.__module__.partition(".")[0])
         if used.origin.package == PASSED_IN:
-            code = Content(plugin)
+            code = ContentDigest(plugin)
             found.append((f"the code of {used.kind} {used.name}", code.digest))
             files |= code.files
         elif used.origin.file:

@@ -11,7 +11,7 @@ from .._api.parameters import as_json, shown, validated
 from .._api.plugin import Plugin
 from .._api.plugin_kinds import Kind
 from .._discovery.classes import code_of
-from .._discovery.content import Content
+from .._discovery.content import ContentDigest
 from .._discovery.registry import Entry, Registry
 from .._errors import Failure, InputError, at, described
 from .configured import Configured
@@ -89,7 +89,7 @@ def _parts(spec: object) -> tuple[object, dict[str, Any]]:
 
 def _is_repeat(entry: Entry, new: Configured, first_entry: Entry, first: Configured) -> bool:
     one, other = code_of(entry.plugin), code_of(first_entry.plugin)
-    if one is not other and Content(one).key != Content(other).key:
+    if one is not other and ContentDigest(one).key != ContentDigest(other).key:
         raise InputError(
             f"two different plugins have this name, from {first.origin} and from"
             f" {new.origin}; change a class's `name` or a function's `__name__`"
@@ -133,7 +133,7 @@ def _configured(
     hidden = {key: value for key, value in values.items() if not _is_plain(value)}
     if instance is not None:
         hidden |= _learnt(instance)
-    objects = Content(hidden) if hidden else None
+    objects = ContentDigest(hidden) if hidden else None
     return Configured(entry.kind.name, entry.name, parameters, label, entry.origin, state, objects)
 
 
@@ -169,5 +169,5 @@ def _learnt(instance: Plugin) -> dict[str, object]:
     return {
         name: value
         for name, value in attributes(instance).items()
-        if name not in new or Content(value).key != Content(new[name]).key
+        if name not in new or ContentDigest(value).key != ContentDigest(new[name]).key
     }

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import JsonValue
 
 from .._api.plugin import Plugin
-from .._discovery.content import Content
+from .._discovery.content import ContentDigest
 from .._discovery.registry import Origin
 from .._errors import Failure, PluginError
 
@@ -22,7 +22,7 @@ class Configured:
     origin: Origin
     state: Plugin | Failure
     # This is a digest of what the parameters do not show, such as a model or learnt state.
-    objects: Content | None = None
+    objects: ContentDigest | None = None
     variant: int = 0  # this numbers, from 1, the plugins that differ only in those objects
     given_label: str | None = None  # what the user calls it in tables and figures
 

@@ -13,7 +13,7 @@ from .._model.frontiers.summary import Curve
 from .._model.worst_cases.probing import RATIOS
 from .._model.worst_cases.search import Probes
 from .._model.worst_cases.witness import CaseRecord
-from .._reading.summary import Summary
+from .._reading.summary import TableSummary
 from .layout import Layout
 
 FORMAT_VERSION = 3  # each version only adds fields, so the earlier ones read as they are
@@ -32,7 +32,7 @@ class Manifest:
     notes: list[str]
     fingerprint: dict[str, str]
     layout: Layout
-    traces: list[Summary] | None = None  # these describe what was read from each trace
+    traces: list[TableSummary] | None = None  # these describe what was read from each trace
 
     @property
     def is_partial(self) -> bool:

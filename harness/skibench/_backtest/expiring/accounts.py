@@ -11,13 +11,13 @@ from ..._errors import InputError
 from ..._expiring.costs import Bill, Demand, always_enough, bill
 from ..._expiring.hindsight import best_in_hindsight
 from ..._expiring.offers import Offer
-from .advice import Advice
+from .advice import OfferAdvice
 
 RENT, BUY = "rent", "buy"  # the labels of always renting, and of always holding enough
 
 
 @dataclass(frozen=True)
-class Account:
+class ExpiringAccount:
     """What one buyer would have paid: a team, or all of them together."""
 
     team: str | None
@@ -27,7 +27,7 @@ class Account:
     best_amortized: Bill
     bills: dict[tuple[str, str | None], Bill]  # by the policy's label and the offer's name
     refusals: dict[tuple[str, str], str]  # why a policy has no bill for an offer
-    advice: Advice | None
+    advice: OfferAdvice | None
 
     @property
     def renting(self) -> Fraction:
@@ -48,8 +48,8 @@ def account(
     offers: list[Offer],
     policies: list[Prepared],
     knows_today: bool,
-    advice: Advice | None,
-) -> Account:
+    advice: OfferAdvice | None,
+) -> ExpiringAccount:
     """Judge each policy on each offer separately. Only the best in hindsight may mix offers."""
     nothing = np.zeros((0, demand.calendar.count), np.int64)
     bills: dict[tuple[str, str | None], Bill] = {(RENT, None): bill(demand, [], nothing)}
@@ -65,4 +65,4 @@ def account(
             except InputError as refusal:
                 refusals[key] = str(refusal)
     best, amortized = (best_in_hindsight(demand, offers, way) for way in (False, True))
-    return Account(team, demand, offers, best, amortized, bills, refusals, advice)
+    return ExpiringAccount(team, demand, offers, best, amortized, bills, refusals, advice)

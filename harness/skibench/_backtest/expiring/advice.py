@@ -43,7 +43,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Advice:
+class OfferAdvice:
     """What to buy. `choices` has an entry for each offer, sorted by the saving per day of term."""
 
     date: str
@@ -54,7 +54,7 @@ class Advice:
     lapsed: int  # how many of the user's licenses have expired
 
 
-def advise(demand: Demand, complete: range, offers: list[Offer], held: list[Held]) -> Advice:
+def advise(demand: Demand, complete: range, offers: list[Offer], held: list[Held]) -> OfferAdvice:
     """Work out how many licenses of each offer to buy now.
 
     Licenses that are valid now count for the whole term, as renewing them is a later decision.
@@ -68,7 +68,7 @@ def advise(demand: Demand, complete: range, offers: list[Offer], held: list[Held
     choices = [_choice(demand, offers, counts, i, lately) for i in range(len(offers))]
     choices.sort(key=lambda one: (-one.saving / one.dates, -one.spares / one.offer.cost))
     lapsed = sum(one.count for one in held) - int(counts.sum())
-    return Advice(str(today), choices, lately, has_fallen, valid, lapsed)
+    return OfferAdvice(str(today), choices, lately, has_fallen, valid, lapsed)
 
 
 def recent_dates(demand: Demand, complete: range) -> tuple[range, bool]:

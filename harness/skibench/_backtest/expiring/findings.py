@@ -10,8 +10,8 @@ import numpy as np
 from ..._expiring.costs import Bill
 from ..._expiring.offers import PARTS, Offer
 from ..._money import Money
-from .accounts import BUY, RENT, Account
-from .advice import Advice, Choice
+from .accounts import BUY, RENT, ExpiringAccount
+from .advice import Choice, OfferAdvice
 from .periods import Periods
 
 Record = dict[str, Any]
@@ -22,8 +22,8 @@ Key = tuple[str, str | None]  # a policy's label and an offer's name
 class ExpiringResult:
     """The result of backtesting licenses that expire, or that cover only so much."""
 
-    together: Account
-    teams: list[Account]
+    together: ExpiringAccount
+    teams: list[ExpiringAccount]
     labels: list[str]  # the labels of the policies that were asked for
     money: Money
     periods: Periods
@@ -88,7 +88,7 @@ class ExpiringResult:
     def _amount(self, value: Fraction | None) -> float | None:
         return None if value is None else float(self.money.rounded(value))
 
-    def _account(self, account: Account) -> Record:
+    def _account(self, account: ExpiringAccount) -> Record:
         baselines, offers = account.baselines, account.offers
         policies = []
         for (label, offer), bill in account.bills.items():
@@ -118,7 +118,7 @@ class ExpiringResult:
             "policies": policies,
         }
 
-    def _advice(self, advice: Advice) -> Record:
+    def _advice(self, advice: OfferAdvice) -> Record:
         def record(choice: Choice) -> Record:
             return {
                 "offer": choice.offer.name,

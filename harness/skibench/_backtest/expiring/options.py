@@ -29,7 +29,7 @@ class Held:
 
 
 @dataclass(frozen=True)
-class Options:
+class ExpiringOptions:
     """The options that make a backtest one of expiring licenses, as they were given."""
 
     offer: Any = None
@@ -42,7 +42,7 @@ class Options:
 
     @property
     def are_given(self) -> bool:
-        return self != Options()
+        return self != ExpiringOptions()
 
     def parsed_step(self) -> Length | None:
         if self.step is None:

@@ -19,10 +19,10 @@ from ...limits import MAX_DAYS
 from ..choosing import chosen, group_cost_of
 from ..log import note_the_rows, require_some_use
 from ..rows import Names, Rows, read_rows
-from .accounts import BUY, RENT, Account, account
+from .accounts import BUY, RENT, ExpiringAccount, account
 from .advice import advise
 from .findings import ExpiringResult
-from .options import Options
+from .options import ExpiringOptions
 from .periods import into_periods, require_whole_terms
 
 
@@ -35,7 +35,7 @@ def replay_expiring(
     group_license_cost: object,
     specs: list[Any],
     plugins: Iterable[object],
-    options: Options,
+    options: ExpiringOptions,
 ) -> ExpiringResult:
     money, step = Money(exact_amount(rent, "the rent")), options.parsed_step()
     offers = pooled_offers = options.offers(license_cost)
@@ -70,7 +70,7 @@ def replay_expiring(
         _note_offers_that_cannot_pay(offers, periods.together.calendar, money, workspace)
         policies = [prepare(one, setting) for one in configured]
 
-        def account_of(team: str | None, demand: Demand, own: list[Offer]) -> Account:
+        def account_of(team: str | None, demand: Demand, own: list[Offer]) -> ExpiringAccount:
             # The user did not say which team holds which licenses, so no team gets advice.
             advice = None if team and held else advise(demand, periods.complete, own, held)
             return account(team, demand, own, policies, options.knows_today, advice)
@@ -96,7 +96,7 @@ def _check_plan(rows: Rows, column: str, workspace: Workspace) -> None:
         workspace.note(f"{rows.file}: {blank:,} blank {column} count as 0")
 
 
-def _tell_refusals(together: Account, workspace: Workspace) -> None:
+def _tell_refusals(together: ExpiringAccount, workspace: Workspace) -> None:
     judged = {label for label, _ in together.bills}
     for (label, offer), why in together.refusals.items():
         if label not in judged:

@@ -174,7 +174,7 @@ class Paths(ReadOnly):
             loop = _loop_of(over, function)
             return run_loop(loop, self._table, *given, work=work, largest=largest)
         wide = self._table._replace(listed=self.prices)
-        return run_plugin_loop(over, function, wide, *given, steps=work, largest=largest)
+        return run_plugin_loop(over, function, wide, *given, work=work, largest=largest)
 
     def _column(self, fact: str) -> Array:
         """Return one quantity as a column. It is read-only, because all algorithms share it."""

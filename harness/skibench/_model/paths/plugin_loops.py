@@ -33,27 +33,27 @@ Over = Callable[[Callable[..., Any]], Callable[..., Any]]
 class _Version:
     """A version is a function, the values that it reads, and the types of its arguments."""
 
-    steps: int = 0
+    work: int = 0
     code: Callable[..., Any] | None = None
     refusal: str = ""
-    is_told: bool = False
+    is_reported: bool = False
 
 
 @dataclass
-class Comparison:
+class LoopComparison:
     """This records, by name, the functions that ran both as Python and as machine code."""
 
     versions: dict[str, list[_Version]] = field(default_factory=dict)
-    steps: Counter[str] = field(default_factory=Counter)
+    work: Counter[str] = field(default_factory=Counter)
     refusals: dict[str, str] = field(default_factory=dict)
     differences: dict[str, str] = field(default_factory=dict)
 
 
-_comparison: ContextVar[Comparison | None] = ContextVar("comparison", default=None)
+_comparison: ContextVar[LoopComparison | None] = ContextVar("comparison", default=None)
 
 
 @contextmanager
-def both_ways(comparison: Comparison) -> Iterator[None]:
+def both_ways(comparison: LoopComparison) -> Iterator[None]:
     """Inside, the first calls of each function run both as Python and as machine code."""
     outer = _comparison.set(comparison)
     try:
@@ -63,7 +63,7 @@ def both_ways(comparison: Comparison) -> Iterator[None]:
 
 
 def run_plugin_loop(
-    over: Over, function: Callable[..., Any], *given: Any, steps: int, largest: int
+    over: Over, function: Callable[..., Any], *given: Any, work: int, largest: int
 ) -> Any:
     """`given` is a table of int64 prices, any values for each path, and a tuple of arguments."""
     given = given[0], *map(_widened, given[1:])
@@ -73,17 +73,17 @@ def run_plugin_loop(
         return _in_python(over, function, *given)
     name = getattr(getattr(function, "func", function), "__name__", "a function")
     version = _version_of(over, function, given)
-    version.steps += steps
-    if (comparison := _comparison.get()) and comparison.steps[name] < _STEPS_TO_COMPILE:
-        comparison.steps[name] += steps
+    version.work += work
+    if (comparison := _comparison.get()) and comparison.work[name] < _STEPS_TO_COMPILE:
+        comparison.work[name] += work
         return _compared(comparison, name, version, over, function, given)
-    if version.steps < _STEPS_TO_COMPILE:
+    if version.work < _STEPS_TO_COMPILE:
         return _in_python(over, function, *given)
     found, why_not = _in_machine_code(version, over, function, given)
     if found is None:
         found = _in_python(over, function, *given)
-        if why_not and not version.is_told and not comparison:
-            version.is_told = True
+        if why_not and not version.is_reported and not comparison:
+            version.is_reported = True
             tell(f"{name} runs slowly, as plain Python: {why_not}")
     return found
 
@@ -164,7 +164,7 @@ def _may_be_narrower(found: Array) -> bool:
 
 
 def _compared(
-    comparison: Comparison,
+    comparison: LoopComparison,
     name: str,
     version: _Version,
     over: Over,

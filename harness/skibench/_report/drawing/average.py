@@ -207,8 +207,8 @@ def _heat_map(chosen: Selection, canvas: Canvas, lines: list[_Line], key: str) -
         axes.grid(False)
         name_rows(axes, [line.name for line in lines])
     if not canvas.given:
-        told = f"{heading(chosen.measure)}: darker is worse, and bold is the lowest"
-        canvas.figure.supxlabel(typeset(told), size="medium", color=GREY)
+        key = f"{heading(chosen.measure)}: darker is worse, and bold is the lowest"
+        canvas.figure.supxlabel(typeset(key), size="medium", color=GREY)
 
 
 def _cell_text(value: float, is_lower_bound: bool) -> str:

@@ -56,5 +56,5 @@ def parameter(chosen: Selection, canvas: Canvas, least: int) -> str:
         top.set_title(panel_title(title))
     styles = [*(style for _, style in drawn), star | {"color": "black"}]
     canvas.legend([Line2D([], [], **style) for style in styles[: len(legend)]], legend)
-    told = " Half the trials chose the best value." if best else ""
-    return f"The {heading(chosen.measure)} against each swept parameter.{told}"
+    about_best = " Half the trials chose the best value." if best else ""
+    return f"The {heading(chosen.measure)} against each swept parameter.{about_best}"

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from ..._model.arrays import Array
 from ..._storage.stored_run import Row
 from ..captions import FIRST_DECISION
-from ..leaderboard import Entry
+from ..leaderboard import BoardEntry
 from ..names import LONG_NAME, world_names
 from ..selection import Selection
 from ..sweeps import LEAST_VALUES, Sweep, each_alone, sweeps_of
@@ -90,7 +90,7 @@ def _tell_values(
     to_panel, taken = axes.transData + axes.transAxes.inverted(), list[Array]()
     for sweep, style in zip(sweeps, looks, strict=True):
         for algorithm in (sweep.algorithms[0], sweep.algorithms[-1]) if sweep.parameter else ():
-            told = sweep.told(algorithm)
+            value = sweep.value_text(algorithm)
             point = points[chosen.algorithms.index(algorithm)]
             if np.isnan(point).any():
                 continue
@@ -99,7 +99,7 @@ def _tell_values(
                 continue
             taken.append(place)
             axes.annotate(
-                typeset(told if len(told) < 10 else told.partition("=")[2]),
+                typeset(value if len(value) < 10 else value.partition("=")[2]),
                 point,
                 (0.5 if across > 0.75 else 0.8, 0.7 if across > 0.75 else 0.1),
                 textcoords="offset fontsize",
@@ -113,7 +113,7 @@ def _tell_values(
 def _rows(chosen: Selection, canvas: Canvas) -> None:
     """Give each algorithm a row, where there are too many for one panel."""
     by_world = [chosen.worst_of(at) for at in chosen.worlds]
-    entries = [Entry(rows[0].algorithm, list(rows)) for rows in zip(*by_world, strict=True)]
+    entries = [BoardEntry(rows[0].algorithm, list(rows)) for rows in zip(*by_world, strict=True)]
     order = sorted(range(len(entries)), key=lambda at: entries[at].order("robustness"))
     names = [_name(chosen, one) for one in each_alone(chosen, chosen.algorithms, LONG_NAME)]
     titles, measures = world_names(chosen.run.layout, "printed"), ["consistency", "robustness"]

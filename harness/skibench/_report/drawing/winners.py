@@ -90,7 +90,7 @@ def _draw_cells(axes: Axes, winner: Array, text: Array, colours: ListedColormap)
 def _cell_text(name: str, standing: Standing, measure: str) -> str:
     best = standing.winners[0]
     value, share = best.measures[measure], best.measures["infinite_share"]
-    told = f"∞ in {percent(share)}" if math.isinf(value) else value_text(best, measure, 2)
+    shown_value = f"∞ in {percent(share)}" if math.isinf(value) else value_text(best, measure, 2)
     name = textwrap.fill(name, 16, max_lines=3, placeholder="…")
     mark = "*" if len(standing.winners) > 1 else ""
-    return typeset(f"{name}{mark}\n{told}")
+    return typeset(f"{name}{mark}\n{shown_value}")

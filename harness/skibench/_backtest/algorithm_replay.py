@@ -44,7 +44,7 @@ class BuyDays:
         return np.asarray(np.append(0, self.chances)[self.days.searchsorted(days, side="right")])
 
 
-class Policy:
+class AlgorithmReplay:
     def __init__(self, algorithm: Prepared, money: Money, license_cost: Fraction) -> None:
         self.algorithm, self._money, self._license_cost = algorithm, money, license_cost
         self._path = Paths(algorithm.setting.license_cost)

@@ -26,7 +26,7 @@ class Allowance:
         self.used += count
 
 
-class Room:
+class Allowances:
     """How much of each size limit is left while a table is read."""
 
     def __init__(self) -> None:
