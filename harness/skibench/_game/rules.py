@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._model.arrays import Array, ratio_of, slices
+from .._model.arrays import Array, slices
 from .._model.paths.decisions import Pledge
-from .._model.paths.packing import packed
+from .._model.paths.packing import Packed, PackedOptions, packed
 from .._model.paths.path import NEVER
 from .._model.paths.paths import Paths
 from .._model.scoring.costs import Scorer
@@ -46,12 +46,6 @@ class Deviation:
         return self.worst_ratio > self.best_ratio * (1 + 1e-14)  # a mix's ratio has rounding in it
 
 
-def _first_success(pledges: Array, prices: Array) -> Array:
-    """Return, for each row, the first day on which the pledge meets the price, or NEVER."""
-    meets = pledges >= prices
-    return np.where(meets.any(-1), meets.argmax(-1) + 1, NEVER)
-
-
 def _require_size(agents: int, days: int) -> None:
     if days > MAX_GAME_DAYS or agents * days > MAX_GAME_CELLS:
         raise InputError(
@@ -80,7 +74,8 @@ def _settled(lineups: list[Lineup], license_cost: int, days: int) -> Settlement:
     schedules, stays = schedules_and_stays(lineups, license_cost)
     agents, seats = len(lineups[0].stays), np.arange(len(stays))
     pledged = schedules.pooled(agents, days, stays)
-    bought_on = _first_success(pledged, np.asarray(license_cost))
+    is_enough = pledged >= license_cost
+    bought_on = np.where(is_enough.any(1), is_enough.argmax(1) + 1, NEVER)
     day = bought_on.repeat(agents)
     plays = zip(lineups, bought_on, strict=True)
     pledges = [schedule.on(at) for lineup, at in plays for schedule in lineup.schedules]
@@ -109,11 +104,10 @@ def deviations(moves: list[Move], license_cost: int) -> list[Deviation]:
     pledged = sum(weights[piece] @ table.daily(days, seats=seats[piece]) for piece in pieces)
     found: dict[Move, Deviation] = {}
     for piece in pieces:
-        own = table.daily(days, seats=seats[piece])
-        prices = left_by(pledged - own, license_cost)
-        faced, bought_on = Paths(license_cost, prices), _first_success(own, prices)[:, None]
-        total = bought_on - 1 + np.take_along_axis(own, np.minimum(bought_on, days) - 1, 1)
-        worst = np.where(bought_on == NEVER, np.inf, ratio_of(total, faced.opt(bought_on)))
+        others = pledged - table.daily(days, seats=seats[piece])
+        faced = Paths(license_cost, left_by(others, license_cost))
+        own = Packed(table.codes[piece, None], PackedOptions(table.decided.arrays))
+        worst, _ = Scorer(faced, faced).worst(own)
         for row, (_, lottery) in enumerate(distinct[piece]):
             if lottery:
                 scorer = Scorer(lottery.predicted, faced[[row]])
