@@ -1,6 +1,7 @@
 """Find the worst trial in a box for each cell of a batch, and the true prices of that trial."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from ...limits import MAX_HORIZON
 from ..arrays import Array
 from ..compiling.loops import compiled, run_loop
 from ..paths.packing import Groups, Options, Packed
-from ..paths.path import NEVER, PathRow
+from ..paths.path import NEVER
 from ..paths.paths import Paths, table_of
 from ..scoring.adversary import mix_surcharge
-from ..scoring.costs import PairTable, Purchases, Scorer, purchases_of
+from ..scoring.costs import PairTable, PathPair, Purchases, Scorer, purchases_of
 from .box import Box
 from .worst_for_a_mix import attack_at_true_prices, attack_mix, prices_of_mix_attack
 from .worst_for_a_schedule import Attack, attack_schedule, prices_of_schedule_attack
@@ -64,42 +65,39 @@ class BoxScorer:
         return run_loop(_attacks, *given, work=5 * self.work(decisions, days, box))
 
 
+class Target(NamedTuple):
+    """One decision on one path, with what every attack on it needs."""
+
+    pair: PathPair
+    code: int
+    is_mix: bool  # the three fields below are of use only for a mix
+    mix: tuple[Array, Array]
+    purchases: Purchases
+    costliest: Array  # at index T, the highest expected cost of a stay of T days
+
+
 @compiled
 def _attacks(
     pairs: PairTable, options: Options, groups: Groups, days: Array, box: Box
 ) -> tuple[Array, Attack]:
-    """Return the worst ratio of every cell, and the attack on the last cell.
-
-    The choice among the three attacks stays in this loop. In a function of its own it took several
-    seconds longer to compile, because numba optimises them again at each level of calls.
-    """
+    """Return the worst ratio of every cell, and the attack on the last cell."""
     ratios, attack = np.empty(days.shape), Attack(0.0, 0, 0, 0)
     license_cost = pairs.predicted.license_cost
     lowest_totals, known_row = np.empty(0, np.int64), -1
     for index in range(len(groups.rows)):
         row, code, columns = groups.group(index)
-        pair = pairs.pair(row)
+        target = _target(pairs.pair(row), options, code, box)
         if row != known_row:
-            lowest_totals, known_row = box.lowest_totals(pair.predicted), row
-        is_mix = code <= 0 and not options.is_schedule(code)
-        mix = options.mix(code if is_mix else NEVER)
-        purchases = purchases_of(pair, options, code if is_mix else NEVER)
-        costliest = np.zeros(license_cost + 2 if is_mix and box.price_error else 0)
-        _fill_costliest(costliest, pair.predicted, mix, purchases)
+            lowest_totals, known_row = box.lowest_totals(target.pair.predicted), row
 
         # With many cells, an extra round at = -1 first attacks all the stays from B days on. Its
         # ratio lets `_has_same_attack` skip most of the long stays.
         known_stays, endless_ratio = (0, 0), math.nan
         for at in range(-1 if len(columns) > 2 else 0, len(columns)):
             stays = box.stays(int(days[row, columns[at]])) if at >= 0 else (license_cost, NEVER)
-            if _has_same_attack(stays, known_stays, attack.ratio == endless_ratio, license_cost):
-                pass
-            elif not is_mix:
-                attack = attack_schedule(pair.predicted, options, code, box, lowest_totals, stays)
-            elif box.price_error:
-                attack = attack_mix(pair, mix, box, costliest, stays)
-            else:
-                attack = attack_at_true_prices(pair.predicted, purchases, stays)
+            is_at_limit = attack.ratio == endless_ratio
+            if not _has_same_attack(stays, known_stays, is_at_limit, license_cost):
+                attack = _attack(target, options, box, lowest_totals, stays)
             known_stays = stays
             if at < 0:
                 endless_ratio = attack.ratio
@@ -109,13 +107,28 @@ def _attacks(
 
 
 @compiled
-def _fill_costliest(
-    costliest: Array, predicted: PathRow, mix: tuple[Array, Array], purchases: Purchases
-) -> None:
-    """Set `costliest[T]` to the mix's highest expected cost for a stay of T days."""
+def _target(pair: PathPair, options: Options, code: int, box: Box) -> Target:
+    is_mix = code <= 0 and not options.is_schedule(code)
+    buy_days, chances = options.mix(code if is_mix else NEVER)
+    purchases = purchases_of(pair, options, code if is_mix else NEVER)
+    costliest = np.zeros(pair.predicted.license_cost + 2 if is_mix and box.price_error else 0)
     for stay in range(1, len(costliest)):
-        surcharge = mix_surcharge(predicted, mix[0], mix[1], stay)
+        surcharge = mix_surcharge(pair.predicted, buy_days, chances, stay)
         costliest[stay] = purchases.expected_cost(stay) + surcharge
+    return Target(pair, code, is_mix, (buy_days, chances), purchases, costliest)
+
+
+@compiled
+def _attack(
+    target: Target, options: Options, box: Box, lowest_totals: Array, stays: tuple[int, int]
+) -> Attack:
+    """Find the worst trial whose stay is in this range, by the method that suits the decision."""
+    predicted = target.pair.predicted
+    if not target.is_mix:
+        return attack_schedule(predicted, options, target.code, box, lowest_totals, stays)
+    if box.price_error:
+        return attack_mix(target.pair, target.mix, box, target.costliest, stays)
+    return attack_at_true_prices(predicted, target.purchases, stays)
 
 
 @compiled
