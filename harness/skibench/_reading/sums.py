@@ -62,6 +62,14 @@ def adds_up(total: float, parts: Array) -> bool:
     return bool(abs(parts.sum() - total) <= rounding_slack(np.array(total), len(parts), parts))
 
 
+def ends_that_add_up(values: Array) -> list[str]:
+    """Return "last" or "first" if that amount is the sum of at least two others."""
+    given = values[~np.isnan(values)]
+    ends = {"last": -1, "first": 0} if len(given) > 2 else {}
+    positive = {end: at for end, at in ends.items() if given[at] > 0}
+    return [end for end, at in positive.items() if adds_up(given[at], np.delete(given, at))]
+
+
 def nearly_adds_up(total: float, parts: Array) -> bool:
     return bool(total and abs(parts.sum() - total) <= _MOST_ROUNDING * abs(total))
 

@@ -23,6 +23,7 @@ from .order import IN_ORDER, Order, noticed_order, order_by
 from .sheet import JOIN, Sheet
 from .spans import parse_spans
 from .summary import Dropped, TableSummary
+from .sums import ends_that_add_up
 from .text import Note
 from .times import counted_times, is_compact_date, parse_times
 
@@ -60,10 +61,8 @@ class Table:
         note = self._noting(column)
         with self._columns.blamed(column) as cells:
             values = parse_numbers(cells, self._options.decimal, self._sheet.delimiter, note)
-        given = values[~np.isnan(values)]
-        for end, at in (("last", -1), ("first", 0)) if len(given) > 2 else ():
-            if given[at] > 0 and np.isclose(np.delete(given, at).sum(), given[at], 1e-9):
-                note(f"its {end} value is the sum of the others; if that row is a total, remove it")
+        for end in ends_that_add_up(values):
+            note(f"its {end} value is the sum of the others; if that row is a total, remove it")
         return values
 
     def moments(

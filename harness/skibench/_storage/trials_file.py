@@ -108,8 +108,8 @@ class TrialsFile:
         return values
 
 
-# The buffers are built by hand because `pyarrow.array` would import pandas, which takes longer than
-# writing most of these files.
+# The buffers are built by hand because `pyarrow.array` would import pandas. That takes 0.35 s, or a
+# tenth of the whole `paper` suite.
 
 
 def _arrow(values: Array, given: Array | None = None) -> Any:
