@@ -239,7 +239,7 @@ def test_a_worst_case_is_promised_only_for_a_forecast_that_does_not_change():
 def test_a_policy_that_lacks_its_forecast_is_called_another_policy(caplog):
     found = replayed(log_of([1] * 51), license_cost=100).to_json()
     assert found["policies"][-1]["cost"] == 50 + 100
-    assert "turns purohit:lam=0.5 into another policy" in found["forecasts"]
+    assert "purohit:lam=0.5 goes only by past use" in found["forecasts"]
     assert found["forecasts"] in caplog.text
     assert "another" not in replayed(log_of([1] * 51), "break-even").to_json()["forecasts"]
 

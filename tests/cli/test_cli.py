@@ -20,7 +20,7 @@ def test_run_prints_a_ranked_table_within_80_columns(suite_file):
     assert max(map(len, lines)) <= 80
     first = lines[lines.index("self noise sigma=0") + 2].split()
     assert first == ["1", "blind", "1.000", "±", "0.000", "1.000", "inf"]
-    assert "on 60 paths of each price model, for predicted days 1 to" in " ".join(lines)
+    assert "on 60 paths of each random price model, for predicted days 1 to" in " ".join(lines)
     assert "progress" in done.stderr
 
 

@@ -15,7 +15,7 @@ import skibench
 from conftest import write
 from sample_files import CLEAN, DATES, PRICES, assert_clean, microseconds, read, tarred, zipped
 from skibench import InputError
-from skibench._reading import archives, room
+from skibench._reading import allowances, archives
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress, tarred, lambda data: zipped({"t.csv": data})]
 
@@ -25,7 +25,7 @@ def test_a_packed_file_is_read_within_the_limit_on_what_it_unpacks_to(pack, monk
     assert_clean(pack(CLEAN.encode("utf-16")))
     with pytest.raises(InputError, match="not a readable"):
         read(pack(CLEAN.encode())[:-25])
-    monkeypatch.setattr(room, "MAX_UNPACKED_BYTES", 20_000)
+    monkeypatch.setattr(allowances, "MAX_UNPACKED_BYTES", 20_000)
     monkeypatch.setattr(archives, "_SMALL", 300)
     assert_clean(pack(CLEAN.encode("utf-16")))
     small = pack(b"Price\n" + b"1\n" * 15_000)

@@ -14,7 +14,7 @@ import skibench
 from conftest import cli
 from sample_files import read, tarred, zipped
 from skibench import InputError
-from skibench._reading import archives, blocks, decoding, delimited, kept, opening, room
+from skibench._reading import allowances, archives, blocks, decoding, delimited, kept, opening
 
 HEADER = "id,at,team,what,cost,other"
 START = datetime(2026, 3, 1)
@@ -131,10 +131,10 @@ def test_the_limit_is_on_what_is_kept(pack, small_blocks, monkeypatch):
     lines = bill(6000)
     data = "\n".join([HEADER, *lines]).encode()
     Path("bill.csv").write_bytes(pack(data))
-    monkeypatch.setattr(room, "MAX_FILE_BYTES", len(data) * 2 // 3)
+    monkeypatch.setattr(allowances, "MAX_FILE_BYTES", len(data) * 2 // 3)
     assert outcome()["units"] == pytest.approx(cost_of(lines))
     assert all(small_blocks)
-    monkeypatch.setattr(room, "MAX_FILE_BYTES", len(data) // 3)
+    monkeypatch.setattr(allowances, "MAX_FILE_BYTES", len(data) // 3)
     assert "too many bytes in the columns that are read" in outcome()
 
 
@@ -184,7 +184,7 @@ def test_too_many_rows_are_bad_input_in_any_format(kind, monkeypatch):
         "xlsx": lambda: frame.to_excel(file),
     }[kind]()
     assert "kept 199 of 199" in cli("preview", file, "--column", "days").stdout
-    monkeypatch.setattr(room, "MAX_TRACE_DAYS", 100)
+    monkeypatch.setattr(allowances, "MAX_TRACE_DAYS", 100)
     done = cli("preview", file, "--column", "days")
     assert (done.exit_code, done.stderr[-17:]) == (2, "the limit is 100\n")
 
@@ -206,7 +206,7 @@ def test_an_empty_cell_far_to_the_right_takes_no_room(monkeypatch):
     book = workbook([["Price"], [5], [8]])
     book.active.cell(2, 16_384).number_format = "0.0"
     book.save("t.xlsx")
-    monkeypatch.setattr(room, "MAX_TRACE_DAYS", 100)
+    monkeypatch.setattr(allowances, "MAX_TRACE_DAYS", 100)
     assert read(None, name="t.xlsx")[0].numbers("Price").tolist() == [5, 8]
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from sample_files import CLEAN, DATES, PRICES, assert_clean, microseconds, read
 from skibench import InputError
-from skibench._reading import room
+from skibench._reading import allowances
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_a_table_without_a_named_column_is_not_taken_for_decimals():
 
 
 def test_a_file_over_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(room, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(allowances, "MAX_FILE_BYTES", 10)
     with pytest.raises(InputError, match="the limit is 10"):
         read(CLEAN)
 

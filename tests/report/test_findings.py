@@ -62,7 +62,7 @@ def test_the_facts_hold_of_the_trials(seed):
     values = summary[["consistency", "robustness"]].max().assign(average=means)
     for entry in findings.beaten:
         assert (values < values.loc[run.labels[entry.algorithm]]).all(axis=1).any()
-    assert ("as far as searched" in headline) == (seed % 3 == 0)
+    assert ("judging by the worst cases found" in headline) == (seed % 3 == 0)
 
     level = 0.025 / (3 * (len(means) - 1))
     ahead = dict.fromkeys(means.index, 0)

@@ -54,7 +54,7 @@ def test_the_headline_answers_the_suites_own_question():
         "Lowest consistency: blind (1.000).",
     ]
     frontier = cli("run", "frontier", "--no-report", "--samples", 20).stdout
-    assert frontier.splitlines()[1].startswith("Lowest frontier gap, as far as searched: pareto")
+    assert frontier.splitlines()[1].startswith("Lowest frontier gap found: pareto")
 
 
 def test_your_algorithm_is_picked_out_with_its_nearest_rival():
@@ -69,8 +69,9 @@ def test_it_names_where_the_order_changes():
     suite = (
         'license_cost = 10\ndurations = "fixed:days=[1,20,90]"\nalgorithms = ["buy", "break-even"]'
     )
-    assert "buy beats break-even in 2 scenarios, most at days=90: 1.000 against 1.900." in printed(
-        suite
+    assert (
+        "buy beats break-even in 2 scenarios, by the most at days=90: 1.000 against 1.900."
+        in printed(suite)
     )
 
 

@@ -190,7 +190,7 @@ def _source_of_forecasts(names: Names, followers: list[str]) -> str:
         return source
     which = f"each of {', '.join(followers)}" if followers[1:] else followers[0]
     return (
-        f"{source}. That turns {which} into another policy, which goes only by what has been"
-        " used. To see what it does with a real forecast, give"
+        f"{source}. So {which} goes only by past use here, and this is no test of its use of"
+        " predictions. To see what it does with a real forecast, give"
         f" {option_text('forecast')} or {option_text('plan')}"
     )

@@ -90,7 +90,7 @@ def _runner_up(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     renewed = "" if best.dates == second.dates else ", renewals included"
     return [
         f"Next best is {counted(second.count, 'license')}{_offer_name(found, second)} for"
-        f" {shown(second.cost)}. Over {longer}{renewed}, that saves {shown(less)} less."
+        f" {shown(second.cost)}. Over {longer}{renewed}, its saving is lower by {shown(less)}."
     ]
 
 

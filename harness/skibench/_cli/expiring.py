@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from .._backtest.expiring.accounts import BUY, RENT, ExpiringAccount
 from .._backtest.expiring.findings import ExpiringResult, Key
@@ -116,11 +117,15 @@ def _log(found: ExpiringResult, use: str) -> str:
 
 def _purchases(found: ExpiringResult, bill: Bill) -> str:
     purchases = found.purchases(bill)
-    form = "{count:,} ({offer}) on {date}" if bill.offers[1:] else "{count:,} on {date}"
-    some = [one_line(form.format(**one)) for one in purchases]
-    if len(some) > _MOST_PURCHASES:
-        some = [some[0], f"{sum(one['count'] for one in purchases[1:]):,} more later"]
-    return listed_words(some)
+
+    def licenses(some: list[dict[str, Any]]) -> str:
+        offers = listed_words(list(dict.fromkeys(one_line(one["offer"]) for one in some)))
+        count = counted(sum(one["count"] for one in some), "license")
+        return f"{count} ({offers})" if bill.offers[1:] else count
+
+    if len(purchases) > _MOST_PURCHASES:
+        return f"{licenses(purchases)} between {purchases[0]['date']} and {purchases[-1]['date']}"
+    return listed_words([f"{licenses([one])} on {one['date']}" for one in purchases])
 
 
 def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[str | _Table]:

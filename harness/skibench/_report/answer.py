@@ -24,7 +24,7 @@ _MOST_YOURS = 2
 _MOST_WITHIN_ERROR = 2
 _MOST_LEADS = 3
 _ON_AVERAGE = "on average"
-_AS_SEARCHED = ", as far as searched"
+_AS_SEARCHED = ", judging by the worst cases found"
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class BoardColumn:
 class Answer:
     """The sentences and the table of a leaderboard. `names` has a name for each algorithm."""
 
-    robustness_words = "robustness"
+    when_robust = ""  # these words follow "robustness", to say in which setting it holds
 
     def __init__(self, board: Leaderboard, names: list[str]) -> None:
         self._board, self._run, self._names = board, board.run, names
@@ -134,8 +134,8 @@ class Answer:
             reach = min(one.largest for one in probes)
             more = " and other forecasts" if any(one.forecasts for one in probes) else ""
             text += (
-                f" Worst cases were searched on {paths_of(run)} of each price model, with prices"
-                f" as predicted, for predictions up to {reach:,} days{more}"
+                f" Worst cases were searched on {paths_of(run)}, with prices as predicted,"
+                f" for predictions up to {reach:,} days{more}"
             )
             is_bound = any(e.at_least(measure) for e in board.entries for measure in board.measures)
             text += ". A value marked ≥ is a lower bound, and may be infinite." if is_bound else "."
@@ -151,7 +151,9 @@ class Answer:
             return [f"No other algorithm clearly beats {first} in any scenario."]
         places, found = scenario_names(self._run.layout, "brief"), []
         for lead in leads[:_MOST_LEADS]:
-            where = f"{lead.count} scenarios, most at " if lead.count > 1 else "1 scenario, at "
+            where = (
+                f"{lead.count} scenarios, by the most at " if lead.count > 1 else "1 scenario, at "
+            )
             values = " against ".join(value_text(r, measure) for r in (lead.row, lead.first_row))
             name = self._names[lead.row.algorithm]
             found.append(f"{name} beats {first} in {where}{places[lead.row.scenario]}: {values}.")
@@ -172,7 +174,7 @@ class Answer:
         return f"{self._name(first)} ({value}), tied with {self._listed(lowest.tied)}"
 
     def _lowest(self, lowest: Lowest) -> str:
-        limit = "" if lowest.is_settled else _AS_SEARCHED
+        limit = "" if lowest.is_settled else " found"
         return f"Lowest {heading(lowest.measure)}{limit}: {self._first(lowest)}."
 
     def _best(self, how: str, findings: Findings, measure: str) -> list[str]:
@@ -182,7 +184,8 @@ class Answer:
         """
         if not (lowest := findings.lowest(measure)):
             return []
-        best, robust, words = lowest.first, findings.best_robust(measure), self.robustness_words
+        best, robust = lowest.first, findings.best_robust(measure)
+        words = f"robustness{self.when_robust}"
         text = f"Best {how}: {self._first(lowest)}."
         if measure == "average_ratio" and math.isinf(best.value(measure)):
             share, rest = best.order(measure)
@@ -203,14 +206,14 @@ class Answer:
             return [text]
         among = f"with a finite {words}"
         if not robust.is_shown:
-            among = f"of those in which no infinite {words} was found"
+            among = f"of those whose {words} may be finite"
         elif robust.has_open_rival:
             among = f"of those whose {words} was shown to be finite"
         start = "Best" if how == _ON_AVERAGE else f"Best {how},"
         return [text, f"{start} {among}: {self._first(robust)}."]
 
     def _robustness(self, entry: BoardEntry) -> str:
-        start = f"The {self.robustness_words} of {self._name(entry)}"
+        start = f"The robustness of {self._name(entry)}{self.when_robust}"
         robustness = entry.text("robustness").replace("≥", "at least")
         if math.isinf(entry.value("robustness")):
             return f"{start} is infinite."
@@ -266,5 +269,6 @@ class Answer:
         if not (found := self._findings.within_error):
             return ""
         wins = (f"{self._names[at]} in {n}" for at, n in found.wins[:_MOST_WITHIN_ERROR])
-        over = counted(found.cases, "case") + ("" if found.is_settled else _AS_SEARCHED)
-        return f"Lowest worst ratio within an error, over {over}: {'; '.join(wins)}."
+        ratio = "worst ratio" if found.is_settled else "worst ratio found"
+        cases = counted(found.cases, "combination")
+        return f"Lowest {ratio} within an error, in {cases} of prices and error: {'; '.join(wins)}."

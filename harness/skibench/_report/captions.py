@@ -89,8 +89,7 @@ def method(run: StoredRun) -> str:
     if done:
         probes = [row.worst.probes for row in done if row.worst]
         text += (
-            f" Worst cases are over every stay, on {paths_of(run)}"
-            f" of each price model, for predicted days 1 to"
+            f" Worst cases are over every stay, on {paths_of(run)}, for predicted days 1 to"
             f" {min(p.every_day_to for p in probes):,} and selected ones up to at least"
             f" {min(p.largest for p in probes):,}. Consistency and robustness take the"
             " predicted prices as true."
@@ -118,7 +117,11 @@ def trials_of(run: StoredRun) -> str:
 
 
 def paths_of(run: StoredRun) -> str:
-    return _span([row.paths for row in run.rows if row.worst], "path")
+    """Say how many paths the search for worst cases covered."""
+    counts = [w.paths for w in run.worlds if w and (w.is_sample or w.paths > 1)]
+    if not counts:
+        return "the only path of each price model"
+    return f"{_span(counts, 'path')} of each random price model"
 
 
 def about_learners(run: StoredRun) -> str:

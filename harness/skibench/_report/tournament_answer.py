@@ -21,7 +21,7 @@ def answer_for(board: Leaderboard, names: list[str]) -> Answer:
 class TournamentAnswer(Answer):
     """The board ranks the algorithms against the field, which is all the opponents."""
 
-    robustness_words = "robustness alone"
+    when_robust = " when alone"
 
     def __init__(self, board: Leaderboard, names: list[str]) -> None:
         super().__init__(board, names)
@@ -62,8 +62,8 @@ class TournamentAnswer(Answer):
         if not found and any(one.is_stable is None for own in self._tournaments for one in own):
             return "No algorithm was found stable, but some lack a result in self-play."
         if not found:
-            return "No algorithm is stable: against each, another clearly costs less."
-        return f"Stable, as no other clearly costs less against it: {listed_words(found, 4)}."
+            return "No algorithm is stable: when all run one, an agent clearly saves by switching."
+        return f"Stable, so that no agent clearly saves by switching: {listed_words(found, 4)}."
 
     def columns(self, entries: list[BoardEntry]) -> list[BoardColumn]:
         measure = self._board.measure
@@ -74,7 +74,7 @@ class TournamentAnswer(Answer):
             BoardColumn.of(title, entries, measure, _DIGITS),
             BoardColumn.of("group ratio", own, GROUP_RATIO, _DIGITS),
             BoardColumn.of("self-play ratio", own, "average_ratio", _DIGITS, is_minor=True),
-            BoardColumn.of("robust. alone", own, "robustness", _DIGITS, is_minor=True),
+            BoardColumn.of("robustness alone", own, "robustness", _DIGITS, is_minor=True),
             BoardColumn("best reply, and its saving", replies, [""] * len(entries)),
         ]
 
@@ -125,8 +125,9 @@ class TournamentAnswer(Answer):
     def footer(self) -> str:
         board, count = self._board, len(self._tournaments)
         text = (
-            "The field is all the algorithms as opponents. The group ratio is the group's cost in"
-            f" self-play divided by its optimum. Means are over {trials_of(self._run)}"
+            "The field ratio is an agent's average ratio over all the opponents. The group ratio"
+            " is the group's cost in self-play divided by its optimum. Means are over"
+            f" {trials_of(self._run)}"
         )
         if count > 1:
             text += f" in each of {count} tournaments, and a saving is the largest of the {count}"
