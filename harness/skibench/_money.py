@@ -22,7 +22,10 @@ def exact_amount(value: object, what: str) -> Fraction:
             return Fraction(number)
     except (ArithmeticError, ValueError):
         pass
-    raise InputError(f"{what} must be an amount above 0, such as 4000 or 12.50, got {value!s:.40}")
+    message = f"{what} must be an amount above 0, such as 4000 or 12.50, got {value!s:.40}"
+    if "," in str(value):
+        message += "; write every amount with a decimal point, and with no mark for thousands"
+    raise InputError(message)
 
 
 @dataclass(frozen=True)
@@ -83,3 +86,7 @@ class Money:
 
     def shown(self, amount: Fraction | float) -> str:
         return f"{self.rounded(amount):,f}"
+
+    def in_a_sentence(self, amount: Fraction) -> str:
+        """Show a large amount to the cent, because 5,300.000 is easily misread as millions."""
+        return Money(Fraction(1)).shown(amount) if abs(amount) >= 100 else self.shown(amount)

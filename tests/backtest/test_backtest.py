@@ -140,7 +140,7 @@ def test_teams_are_judged_alone_and_then_together():
     found.save_figure("teams.svg")
     assert "idle" in Path("teams.svg").read_text()
     log.to_csv("teams.csv", index=False)
-    assert "--team team judges each alone" in cli("backtest", "teams.csv", *FLAGS).stderr
+    assert "a mix of team (b 66.7% and a 33.3%)" in cli("backtest", "teams.csv", *FLAGS).stderr
     assert "b alone: 16 units" in cli("backtest", "teams.csv", *FLAGS, "--team", "team").stdout
 
 

@@ -51,6 +51,8 @@ def test_one_month_of_use_and_a_one_year_offer():
     now = facts["buy_now"]
     assert (now["date"], now["count"], now["saving"]) == ("2026-02-05", 5, 4 * 876 + 584 - 2500)
     assert now["loss_if_use_stops"] == 2500
+    # At 57% of this use all 43,800 machine hours are covered, and are worth less than 2,500.
+    assert now["tolerated_fall_percent"] == 42
     assert now["break_even_on"] == "2026-09-16"  # day 224, at 11.20 a day
     assert (facts["always_renting"], facts["best_in_hindsight"]) == (372, 372)
     assert facts["best_in_hindsight_amortized"] == round(2500 * 31 / 365 + 31 * 0.8, 2)
@@ -245,7 +247,7 @@ def test_bad_input_is_named(every, options, message):
 
 def test_an_offer_that_can_never_pay_gets_a_note():
     [note] = found(log_of([240] * 9), **RESERVATION)["notes"]
-    assert "a license spares 36.50 over its term" in note
+    assert "can never pay: it costs 500.00, and in full use saves 36.50" in note
 
 
 def test_samples_within_the_hour_get_a_note_on_the_rent():
@@ -260,7 +262,9 @@ def test_without_the_new_options_the_reading_is_stated():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("options", "title"), [({"covers": 1}, "how much"), ({}, "When each")])
+@pytest.mark.parametrize(
+    ("options", "title"), [({"covers": 1}, "advised cover"), ({}, "When each")]
+)
 def test_the_figure_has_every_policy(options, title):
     columns = {"date": "when", "usage": "used"}
     result = skibench.backtest(
@@ -270,6 +274,9 @@ def test_the_figure_has_every_policy(options, title):
     drawn = Path("cover.svg").read_text("utf-8")
     for words in (title, "best in hindsight", "break-even", "lookback:days=30", "units an hour"):
         assert words in drawn
+    now = result.buy_now
+    assert f"Advice: buy {now['count']} license" in drawn
+    assert f"save {now['saving']:,.2f}" in drawn
 
 
 @pytest.mark.slow
@@ -343,3 +350,43 @@ class Writer(skibench.Policy):
 def test_check_catches_a_faulty_policy(plugin, fault):
     [failure] = [one for one in skibench.check(plugin) if one.status == "failed"]
     assert fault in str(failure)
+
+
+def test_a_bill_says_what_it_adds_up_and_points_at_a_fee_among_the_hours():
+    hours = machines(40)
+    fee = log_of([2160], kind="RIFee")
+    covered = hours.assign(used=3, kind="DiscountedUsage")
+    pd.concat([hours.assign(used=hours.used * 2, kind="Usage"), covered, fee]).to_csv("bill.csv")
+    notes = cli("backtest", "bill.csv", *FLAGS, *YEAR, "--held", "3").stderr
+    # The sums are 9,600, 2,880 and 2,160. The fee's hour has 8 + 3 besides.
+    assert "kind (Usage 65.6%, DiscountedUsage 19.7% and RIFee 14.8%)" in notes
+    assert "14.8% of the use falls in 1 period" in notes
+    assert "--where 'kind=!RIFee' leaves out" in notes
+    done = cli("backtest", "bill.csv", *FLAGS, *YEAR, "--held", "3", "--where", "kind=!RIFee")
+    assert "a mix of" not in done.stderr
+    assert "times the usual use" not in done.stderr
+    text = " ".join(done.stdout.split())
+    assert "Buy now: 10 more licenses" in text  # 13 machines run for 16 hours a day or more
+    assert "for 13 in all, and that the log includes the use that they covered" in text
+
+
+def test_the_advice_names_a_last_license_that_barely_pays():
+    # The fifth machine saves 584 of rent.
+    text = printed(machines(31), *FLAGS, "--license-cost", "570", "--term", "365d")
+    assert f"One license fewer saves nearly as much: {4 * (876 - 570):,}.00." in text
+    assert "fewer" not in printed(machines(31), *FLAGS, *YEAR)
+
+
+def test_prices_with_european_marks_are_not_silently_misread():
+    machines(31).to_csv("log.csv")
+    done = cli("backtest", "log.csv", *FLAGS, "--term", "1y", "--license-cost", "4.200")
+    assert "too cheap to be true: it costs 4.20, and in full use saves 876.00" in done.stderr
+    done = cli("backtest", "log.csv", *FLAGS, "--term", "1y", "--license-cost", "4200,50")
+    assert done.exit_code == 2
+    assert "with no mark for thousands" in done.stderr
+
+
+def test_each_row_of_the_table_is_one_plan():
+    text = printed(machines(31), *FLAGS, *YEAR)
+    assert "best in hindsight, cash 0 372.00 0.0% 372.00 0.0%" in text
+    assert "best in hindsight, amortized 5 2,524.80" in text  # 31 days with 0.80 of rent left

@@ -12,11 +12,12 @@ from .._model.arrays import Array
 from .._options import option_text
 from .._reading.order import order_by
 from .._reading.sums import distinct
-from .._text import counted
+from .._text import counted, listed_words
 from ..limits import MAX_DAYS
 from .rows import Names, Rows
 
 _MOST_CELLS = 2 * 10**7  # teams x dates
+_MOST_COLUMNS = 4  # whose labels a note lists
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def _note_rival_forecasts(
     if rivals := int((expected != expected[first][own]).sum()):
         fixes = [f"if each is for its own row, use {option_text('plan', names.forecast)}"]
         if rows.label_columns and not names.team:
-            team = option_text("team", rows.label_columns[0])
+            team = option_text("team", rows.label_columns[0].name)
             fixes.insert(0, f"if each is for one team, {team} adds them up")
         setting.note(
             f"{rows.file}: on {counted(rivals, 'row')}, {names.forecast} differs from the first one"
@@ -122,15 +123,8 @@ def note_the_rows(rows: Rows, setting: Setting) -> None:
     times = distinct(rows.times)
     pairs = times.searchsorted(rows.times) * len(rows.team_names) + rows.teams
     if repeats := len(pairs) - len(distinct(pairs)):
-        note = f"{rows.file}: {repeats:,} row(s) repeat a date, and are added up"
-        if rows.label_columns:
-            column = rows.label_columns[0]
-            note += (
-                f". That mixes every {column}, at one rent. If a license covers only one {column},"
-                f" pick that one with {option_text('where')}; {option_text('team', column)} judges"
-                " each alone, at the same rent"
-            )
-        setting.note(note)
+        setting.note(f"{rows.file}: {repeats:,} row(s) repeat a date, and are added up")
+        _note_what_is_mixed(rows, setting)
     gaps = np.diff(distinct(times.astype("datetime64[D]"))).astype(int)
     if len(gaps) > 1 and gaps.min() >= 7 and rows.measure == "units":
         setting.note(
@@ -142,6 +136,19 @@ def note_the_rows(rows: Rows, setting: Setting) -> None:
             f"{rows.file}: the use looks like money, and is multiplied by the rent;"
             f" {option_text('rent', 1)} takes it as it stands"
         )
+
+
+def _note_what_is_mixed(rows: Rows, setting: Setting) -> None:
+    """List what the use consists of. Only the user knows which of it a license would cover."""
+    if not (mixed := [column for column in rows.label_columns if not column.is_filtered]):
+        return
+    parts = [*map(str, mixed[:_MOST_COLUMNS]), *(one.name for one in mixed[_MOST_COLUMNS:])]
+    setting.note(
+        f"{rows.file}: the use is a mix of {listed_words(parts, 2 * _MOST_COLUMNS)}, all at one"
+        " rent. If a license would not cover some of it, such as another product or a fee, leave"
+        f" that out with {option_text('where', {'COLUMN': '!VALUE'})}. Keep any use that your"
+        f" present licenses covered. {option_text('team', 'COLUMN')} judges each value alone"
+    )
 
 
 def _note_the_forecasts(rows: Rows, names: Names, setting: Setting) -> None:

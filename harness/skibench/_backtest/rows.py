@@ -11,11 +11,12 @@ from .._errors import InputError, unknown, within_memory
 from .._model.arrays import Array
 from .._options import option_text
 from .._reading.cell_types import cell_type
-from .._reading.inspection import cells_of, labelled_columns, with_all_rows
+from .._reading.inspection import cells_of, with_all_rows
 from .._reading.table import Table
 from .._reading.text import folded
 from .._reading.times import DAY
 from .._text import counted
+from .labels import LabelColumn, label_columns
 from .twice import copied_rows, repeating_label
 from .units import holds_money, require_one_unit
 
@@ -50,7 +51,7 @@ class Rows:
     team_names: list[str]  # [""] without a column of teams
     expected: Array  # the row's forecast or plan, or NaN
     measure: Literal["units", "hours", "money", "rows"]  # what the amounts count
-    label_columns: list[str]  # other columns of text that split the rows
+    label_columns: list[LabelColumn]  # apart from that of the teams
     last_use_given: np.datetime64  # any later rows have only a forecast or a plan
 
 
@@ -99,7 +100,8 @@ def read_rows(file: Any, names: Names, options: dict[str, Any], setting: Setting
         _note_forecasts_left_out(table, names.expected, expected, options, setting)
     team_names, teams = _teams(table, names.team, setting)
     measure: Any = "hours" if is_time else "money" if is_money else "units"
-    others = [column for column, *_ in labelled_columns(table) if column != names.team]
+    labelled = label_columns(table, used, list(options.get("where") or ()))
+    others = [column for column in labelled if folded(column.name) != folded(names.team or "")]
     moments = times.astype(np.int64).view("datetime64[us]")
     last = moments[times <= last_use_given].max(initial=np.datetime64("0001", "us"))
     measure = measure if names.usage else "rows"

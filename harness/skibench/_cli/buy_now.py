@@ -1,14 +1,18 @@
 """Put the advice from a backtest of expiring licenses into words."""
 
+from fractions import Fraction
+
 from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
 from .._expiring.calendar import Calendar, Length
 from .._text import counted, short
 
+_SLIGHT = Fraction(1, 20)  # a saving of less than this share of a license's price
+
 
 def advice_in_words(found: ExpiringResult) -> list[str]:
     """Return a headline, and then a sentence for each reason or caution."""
-    advice, shown = found.together.advice, found.money.shown
+    advice, shown = found.together.advice, found.money.in_a_sentence
     assert advice  # only a single team's account can lack advice
     best = advice.choices[0]
     whose = ", pooled" if found.teams else ""
@@ -19,9 +23,7 @@ def advice_in_words(found: ExpiringResult) -> list[str]:
             *_why_not(found, advice),
             *_holdings(found, advice),
         ]
-    what = counted(best.count, "more license" if advice.held else "license") + _offer_name(
-        found, best
-    )
+    what = found.name_of_purchase()
     return [
         f"Buy now{whose}: {what} for {shown(best.cost)}, {when}.",
         *_outlook(found, advice),
@@ -53,12 +55,19 @@ def _premise(found: ExpiringResult, advice: OfferAdvice) -> str:
 
 
 def _outlook(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
-    best, shown = advice.choices[0], found.money.shown
-    return [
+    best, shown = advice.choices[0], found.money.in_a_sentence
+    margin = f"It still pays if use falls by {best.tolerated_fall}%."
+    if not best.tolerated_fall:
+        margin = "It no longer pays if use falls by 1%."
+    sentences = [
         f"{_premise(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and breaks"
         f" even around {best.break_even_on}.",
-        f"If use stops at once, you lose all {shown(best.cost)}.",
+        f"{margin} If use stops at once, you lose all {shown(best.cost)}.",
     ]
+    last = best.saving_of_the_last
+    if best.count > 1 and last is not None and last < _SLIGHT * best.offer.cost:
+        sentences.append(f"One license fewer saves nearly as much: {shown(best.saving - last)}.")
+    return sentences
 
 
 def _evidence(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
@@ -76,7 +85,7 @@ def _evidence(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     verb = "saved" if saving >= 0 else "lost"
     return [
         f"Bought {(best.offer.term or HORIZON).words} earlier, the same would have {verb}"
-        f" {found.money.shown(abs(saving))}."
+        f" {found.money.in_a_sentence(abs(saving))}."
     ]
 
 
@@ -84,7 +93,7 @@ def _runner_up(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, *others = advice.choices
     if not (others and (second := others[0]).count):
         return []
-    shown, dates = found.money.shown, max(best.dates, second.dates)
+    shown, dates = found.money.in_a_sentence, max(best.dates, second.dates)
     longer = _term(best if best.dates == dates else second)
     less = (best.saving / best.dates - second.saving / second.dates) * dates
     renewed = "" if best.dates == second.dates else ", renewals included"
@@ -99,7 +108,7 @@ def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     if not demand.use[lately.start :].any():
         used = demand.use.sum(axis=1).nonzero()[0]
         return [f"The log has no use after {demand.calendar.last_day(used[-1])}."]
-    shown, one = found.money.shown, "one more" if advice.held else "a"
+    shown, one = found.money.in_a_sentence, "one more" if advice.held else "a"
     sentences = [
         f"{_premise(found, advice)}, {one} license{_offer_name(found, nearest)} saves"
         f" {shown(nearest.spares)} of rent over {_term(nearest)} on average, and costs"
@@ -117,7 +126,11 @@ def _holdings(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     sentences, best = [], advice.choices[0]
     if advice.held:
         count = sum(one.count for one in advice.held)
-        sentences.append(f"This assumes that you keep the {count:,} that you hold, or renew them.")
+        in_all = f", for {count + best.count:,} in all" if best.count else ""
+        sentences.append(
+            f"This assumes that you keep or renew the {count:,} that you hold{in_all}, and that the"
+            " log includes the use that they covered."
+        )
         if found.teams:
             sentences.append("They count as pooled, so there is no advice for each team alone.")
         if ends := [one.until for one in advice.held if one.until]:

@@ -67,7 +67,9 @@ def _offers_in_words(found: ExpiringResult) -> str:
         return f"takes {float(100 * offer.discount):.6g}% off {what}"
 
     def price(offer: Offer) -> str:
-        words = f"{money.shown(offer.cost)} for {offer.term.words if offer.term else 'ever'}"
+        words = (
+            f"{money.in_a_sentence(offer.cost)} for {offer.term.words if offer.term else 'ever'}"
+        )
         is_named = offers[1:] and offer.name != str(offer.term)
         return f"{words} ({short(offer.name, 24)})" if is_named else words
 
@@ -77,7 +79,9 @@ def _offers_in_words(found: ExpiringResult) -> str:
         prices = ", or ".join(price(one) for one in offers if cover(one) == words)
         sentences.append(f"{subject} {words}, and costs {prices}.")
     if found.teams and (own := found.teams[0].offers) != offers:
-        sentences.append(f"That is when pooled; a team's own costs {money.shown(own[0].cost)}.")
+        sentences.append(
+            f"That is when pooled; a team's own costs {money.in_a_sentence(own[0].cost)}."
+        )
     # A monthly plan's quota is meant for the month's total.
     limits = [one for one in offers if one.covers and not (step.months and one.term == step)]
     if limits and step.days >= 1:
@@ -92,7 +96,7 @@ def _offers_in_words(found: ExpiringResult) -> str:
 
 
 def _log(found: ExpiringResult, use: str) -> str:
-    together, periods, shown = found.together, found.periods, found.money.shown
+    together, periods, shown = found.together, found.periods, found.money.in_a_sentence
     calendar, step = together.demand.calendar, together.demand.calendar.step
     period = step.unit if step.count == 1 else "period"
     last_day = calendar.last_day(calendar.count - 1)
@@ -104,14 +108,17 @@ def _log(found: ExpiringResult, use: str) -> str:
         sentences.append(f"{counted(periods.empty, period)} without a row {verb} as no use.")
     if (saving := together.renting - together.best.cash) > 0:
         bought = _purchases(found, together.best)
-        sentences.append(f"In hindsight, buying {bought} saves the most cash: {shown(saving)}.")
+        sentences.append(
+            f"Looking back, buying {bought} would have saved the most cash: {shown(saving)}."
+        )
     elif (saving := together.renting - together.best_amortized.amortized) > 0:
         sentences.append(
-            "No license earns back its cash within the log. Amortized, buying"
-            f" {_purchases(found, together.best_amortized)} saves the most: {shown(saving)}."
+            "Looking back, no license earns back its whole price within the log. Amortized, buying"
+            f" {_purchases(found, together.best_amortized)} would have saved the most:"
+            f" {shown(saving)}."
         )
     else:
-        sentences.append("In hindsight, no license would have saved anything.")
+        sentences.append("Looking back, no license would have saved anything.")
     return " ".join(sentences)
 
 
@@ -140,12 +147,12 @@ def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[
     if found.teams:
         blocks += [_teams(found, shows_amortized, most_teams), ""]
         if shows_amortized:
-            saving = found.money.shown(found.pooling_savings()[0])
+            saving = found.money.in_a_sentence(found.pooling_savings()[0])
             remarks.append(f"In cash, pooling saves {saving} in hindsight.")
     if shows_amortized:
         remarks.append(
             "Cash counts the full price of licenses that outlast the log. Amortized cost counts"
-            " only the part of a term within the log, and has its own best in hindsight."
+            " only the part of a term within the log."
         )
         bills, renting = together.bills, together.renting
         turned = [key for key in keys if bills[key].amortized < renting < bills[key].cash]
@@ -157,8 +164,8 @@ def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[
     if most_teams > 1:  # otherwise the screen is full
         knowledge = "each date's use in advance" if found.knows_today else "only earlier use"
         remarks.append(
-            f"Every row starts with no license, and policies know {knowledge}. The one that did"
-            " best here need not do so again."
+            f"Each row replays the log from no licenses, and policies know {knowledge}. The one"
+            " that did best here need not do so again."
         )
     return [*blocks, " ".join(remarks)]
 
@@ -166,14 +173,14 @@ def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[
 def _bills(found: ExpiringResult, keys: list[Key], shows_amortized: bool) -> _Table:
     together = found.together
 
-    def row(title: str, bill: Bill, amortized: Fraction) -> list[str]:
+    def row(title: str, bill: Bill) -> list[str]:
         cells = [title, f"{bill.bought.sum():,}"]
-        for cost in (bill.cash, amortized) if shows_amortized else (bill.cash,):
+        for cost in (bill.cash, bill.amortized) if shows_amortized else (bill.cash,):
             cells += [found.money.shown(cost), percent(float(1 - cost / together.renting))]
         return cells
 
-    rows = [row(found.title_of(k), together.bills[k], together.bills[k].amortized) for k in keys]
-    rows.insert(1, row("best in hindsight", together.best, together.best_amortized.amortized))
+    rows = [row(found.title_of(key), together.bills[key]) for key in keys]
+    rows[1:1] = [row(title, bill) for title, bill in found.best_bills().items()]
     headings = ["all teams pooled" if found.teams else "", "bought", "cash", "saving"]
     return _Table([*headings, "amortized", "saving"] if shows_amortized else headings, rows)
 

@@ -14,4 +14,5 @@ def quantity(units: Fraction, measure: str, money: Money) -> str:
     if is_spend(measure, money):
         return money.shown(units)
     noun = {"hours": "hour", "rows": "use"}.get(measure, "unit")
-    return f"{amount(float(units))} {noun}{'' if units == 1 else 's'}"
+    count = round(units, 2) if units >= 100 else units
+    return f"{amount(float(count))} {noun}{'' if units == 1 else 's'}"

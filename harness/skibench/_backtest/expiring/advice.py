@@ -32,6 +32,8 @@ class Choice:
     spares: Fraction  # the rent that they save over a term, or that one would if the count is 0
     break_even_on: str | None
     last_term_saving: Fraction | None  # what they would have saved, if the log has a whole term
+    saving_of_the_last: Fraction | None = None  # how much less one license fewer would save
+    tolerated_fall: int | None = None  # they still pay if all use falls by so many percent
 
     @property
     def cost(self) -> Fraction:
@@ -101,18 +103,23 @@ def _choice(demand: Demand, offers: list[Offer], held: Array, which: int, lately
     term = offer.term or HORIZON
     dates = max(1, int(calendar.shifted(now, term)) - now)
 
-    def rent_spared(count: int, on: range) -> Fraction:
-        """Return the rent that `count` new licenses save, beyond what the held ones save."""
+    def rent_spared(count: int, on: range, percent: int = 100) -> Fraction:
+        """Return the rent that `count` new licenses save, beyond what the held ones save.
+
+        The use in each period is taken as so many percent of what it was.
+        """
+        hundreds, rest = np.divmod(demand.use[on.start : on.stop], 100)  # so that none overflows
+        use = hundreds * percent + rest * percent // 100
 
         def by(counts: Array) -> Fraction:
-            layers = spared(demand.use[on.start : on.stop], offers, counts[:, None])
+            layers = spared(use, offers, counts[:, None])
             return sum((share * int(parts.sum()) for share, parts in layers), Fraction(0))
 
         more = held + count * (np.arange(len(offers)) == which)
         return (by(more) - by(held)) * demand.rent / PARTS
 
-    def over_a_term(count: int) -> Fraction:
-        return rent_spared(count, lately) * dates / len(lately)
+    def over_a_term(count: int, percent: int = 100) -> Fraction:
+        return rent_spared(count, lately, percent) * dates / len(lately)
 
     def one_more_fails(count: int) -> bool:
         return over_a_term(count + 1) - over_a_term(count) <= offer.cost
@@ -126,4 +133,8 @@ def _choice(demand: Demand, offers: list[Offer], held: Array, which: int, lately
     break_even_on = first + timedelta(math.ceil(cost / spares * (end - first).days) - 1)
     term_ago = int(calendar.shifted(now, term, -1))
     last_term_saving = rent_spared(count, range(term_ago, now)) - cost if term_ago >= 0 else None
-    return Choice(offer, count, dates, spares, str(break_even_on), last_term_saving)
+    of_the_last = spares - over_a_term(count - 1) - offer.cost
+    fall = bisect_left(range(100), True, key=lambda f: over_a_term(count, 100 - f) < cost) - 1
+    return Choice(
+        offer, count, dates, spares, str(break_even_on), last_term_saving, of_the_last, fall
+    )

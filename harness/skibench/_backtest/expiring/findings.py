@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._expiring.costs import Bill
 from ..._expiring.offers import PARTS, Offer
 from ..._money import Money
+from ..._text import counted, short
 from .accounts import BUY, RENT, ExpiringAccount
 from .advice import Choice, OfferAdvice
 from .periods import Periods
+
+if TYPE_CHECKING:
+    from ..._report.drawing.outlook import Outlook
 
 Record = dict[str, Any]
 Key = tuple[str, str | None]  # a policy's label and an offer's name
@@ -49,6 +53,21 @@ class ExpiringResult:
         label, offer = key
         title = {RENT: "always renting", BUY: "holding enough"}.get(label, label)
         return f"{title} ({offer})" if offer and self.together.offers[1:] else title
+
+    def best_bills(self) -> dict[str, Bill]:
+        """Return the best purchases in hindsight by title. The accounting may make that two."""
+        best, amortized = self.together.best, self.together.best_amortized
+        if best.amortized == amortized.amortized:
+            return {"best in hindsight": best}
+        return {"best in hindsight, cash": best, "best in hindsight, amortized": amortized}
+
+    def name_of_purchase(self) -> str:
+        """Name what the advice is to buy, as in "5 more licenses (1y)"."""
+        advice = self.together.advice
+        assert advice  # only a single team's account can lack advice
+        best = advice.choices[0]
+        what = counted(best.count, "more license" if advice.held else "license")
+        return f"{what} ({short(best.offer.name, 24)})" if self.together.offers[1:] else what
 
     def to_json(self) -> Record:
         calendar, together = self.together.demand.calendar, self._account(self.together)
@@ -127,6 +146,7 @@ class ExpiringResult:
                 "saving": self._amount(choice.saving),
                 "break_even_on": choice.break_even_on,
                 "loss_if_use_stops": self._amount(choice.cost),
+                "tolerated_fall_percent": choice.tolerated_fall,
                 "last_term_saving": self._amount(choice.last_term_saving),
             }
 
@@ -146,20 +166,45 @@ class ExpiringResult:
 
         together = self.together
         policies = [key for key in self.cheapest_offers() if key[0] not in (RENT, BUY)]
-        bills = {"best in hindsight": together.best}
-        if together.best_amortized.bought.any() and not together.best.bought.any():
-            bills = {"best in cash": together.best, "best amortized": together.best_amortized}
-        bills |= {self.title_of(key): together.bills[key] for key in policies}
-        calendar = together.demand.calendar
+        bills = self.best_bills() | {self.title_of(key): together.bills[key] for key in policies}
+        calendar, outlook = together.demand.calendar, self._outlook()
         unit = {"rows": "uses", "money": "spend"}.get(self.measure, self.measure)
+        advice = (
+            f"buy {self.name_of_purchase()} on {outlook.start}" if outlook else "buy nothing now"
+        )
         save_cover(
+            f"Advice{' for all teams pooled' if self.teams else ''}: {advice}",
+            outlook,
             calendar.date(np.arange(calendar.count + 1)),
             together.demand.use / PARTS,
             f"{unit} {calendar.step.each}",
             bills,
             together.bills[RENT, None],
             file,
-            "all teams pooled" if self.teams else "",
+        )
+
+    def _outlook(self) -> "Outlook | None":
+        from ..._report.drawing.outlook import Outlook
+
+        advice, calendar = self.together.advice, self.together.demand.calendar
+        if not advice or not (best := advice.choices[0]).count:
+            return None
+        licenses = [(self.together.offers[one.offer], one.count) for one in advice.held]
+        covers = [
+            offer.covers and offer.covers * n for offer, n in [*licenses, (best.offer, best.count)]
+        ]
+        now = calendar.count
+        recent_from, start, end = calendar.date([advice.lately[0], now, now + best.dates])
+        return Outlook(
+            recent_from=recent_from,
+            start=start,
+            end=end,
+            break_even_on=str(best.break_even_on),
+            cost=float(best.cost),
+            saving=float(best.saving),
+            cost_text=self.money.in_a_sentence(best.cost),
+            saving_text=self.money.in_a_sentence(best.saving),
+            cover=float(sum(filter(None, covers))) if all(covers) else None,
         )
 
 

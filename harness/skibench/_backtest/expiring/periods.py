@@ -15,11 +15,13 @@ from ..._expiring.offers import Offer
 from ..._model.arrays import Array
 from ..._options import option_text
 from ..._reading.sums import distinct
+from ..._text import counted, percent
 from ...limits import MAX_LOG_DATES, MAX_LOG_PERIODS, MAX_TEAM_DATES
 from ..log import parts_so_far
 from ..rows import Rows
 
 _MINUTE = np.timedelta64(1, "m")
+_SPIKE = 10  # times the use that nine in ten of the periods with any use stay within
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ def into_periods(rows: Rows, step: Length | None, rent: Fraction, setting: Setti
 
     filled = distinct(periods[rows.times <= rows.last_use_given])
     _note_the_spacing(rows, spacing, times, setting)
+    _note_spikes(rows, uses.sum(axis=0), calendar, setting)
     return Periods(
         demand(slice(None)),
         [demand(slice(team, team + 1)) for team in range(teams)],
@@ -117,6 +120,25 @@ def into_periods(rows: Rows, step: Length | None, rent: Fraction, setting: Setti
         int(np.ptp(filled)) + 1 - len(filled),
         spacing,
     )
+
+
+def _note_spikes(rows: Rows, use: Array, calendar: Calendar, setting: Setting) -> None:
+    """Warn of periods with far more use than the others, such as a month's fee in a single hour."""
+    if not use.any():
+        return
+    is_spike = use > _SPIKE * np.quantile(use[use > 0], 0.9, method="lower").astype(float)
+    if (share := use[is_spike].sum(dtype=float) / use.sum(dtype=float)) < 0.01:
+        return
+    periods, first = counted(int(is_spike.sum()), "period"), is_spike.any(axis=1).argmax()
+    note = (
+        f"{rows.file}: {percent(share)} of the use falls in {periods} with over {_SPIKE} times the"
+        f" usual use, first on {calendar.date(first)}. If those rows are fees, or totals over a"
+        " longer time, the amounts here are wrong"
+    )
+    for column in [one for one in rows.label_columns if one.of_largest_row][:1]:
+        without = option_text("where", {column.name: f"!{column.of_largest_row}"})
+        note += f". {without} leaves out the largest row and its kind"
+    setting.note(note)
 
 
 def _note_the_spacing(rows: Rows, spacing: Length | None, times: Array, setting: Setting) -> None:

@@ -25,6 +25,8 @@ from .findings import ExpiringResult
 from .options import ExpiringOptions
 from .periods import into_periods, require_whole_terms
 
+_MOST_RETURN = 20  # a license that can save more than this many times its price is unlikely
+
 
 def replay_expiring(
     file: Any,
@@ -67,7 +69,7 @@ def replay_expiring(
             _check_plan(rows, names.plan, workspace)
         periods = into_periods(rows, step, money.rent, setting)
         require_whole_terms(offers, periods.together.calendar)
-        _note_offers_that_cannot_pay(offers, periods.together.calendar, money, workspace)
+        _note_unlikely_offers(offers, periods.together.calendar, money, workspace)
         policies = [prepare(one, setting) for one in configured]
 
         def account_of(team: str | None, demand: Demand, own: list[Offer]) -> ExpiringAccount:
@@ -104,20 +106,24 @@ def _tell_refusals(together: ExpiringAccount, workspace: Workspace) -> None:
         workspace.note(f"{label} is not judged on the offer {offer}: {why}")
 
 
-def _note_offers_that_cannot_pay(
+def _note_unlikely_offers(
     offers: list[Offer], calendar: Calendar, money: Money, workspace: Workspace
 ) -> None:
-    """Warn of an offer that costs more than it can ever save.
+    """Warn of an offer that costs more than it can ever save, or next to nothing.
 
-    That is usually a mistake, such as a cover of one machine on a log of daily machine hours.
+    That is usually a mistake, such as a cover of one machine on a log of daily machine hours, or a
+    price of 4.200 where 4200 was meant.
     """
     for offer in offers:
         if offer.term and offer.covers:
             dates = int((calendar.expiries(offer.term) - np.arange(calendar.count)).max())
             most = money.amount_of(offer.covers * dates * calendar.periods_a_date * offer.discount)
-            if most < offer.cost:
-                workspace.note(
-                    f"the offer {offer.name} can never pay: in full use, a license spares"
-                    f" {money.shown(most)} over its term. {option_text('covers')} is taken as units"
-                    f" {calendar.step.each}, and {option_text('rent')} as the price of one unit"
-                )
+            if offer.cost <= most <= _MOST_RETURN * offer.cost:
+                continue
+            verdict = "can never pay" if most < offer.cost else "seems too cheap to be true"
+            workspace.note(
+                f"the offer {offer.name} {verdict}: it costs {money.in_a_sentence(offer.cost)}, and"
+                f" in full use saves {money.in_a_sentence(most)} of rent over its term."
+                f" {option_text('covers')} is taken as units {calendar.step.each}, and"
+                f" {option_text('rent')} as the price of one unit"
+            )

@@ -1,9 +1,10 @@
-"""Draw a backtest of expiring licenses: the use and its cover over time, above the spending."""
+"""Draw a backtest of expiring licenses: the advice, and below it the past use and spending."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -11,37 +12,44 @@ from matplotlib.patches import Patch
 from ..._expiring.costs import Bill
 from ..._model.arrays import Array
 from ..._text import short
+from .outlook import Outlook, draw_outlook
 from .spend import label_dates_and_amounts
 from .style import GREY, MOST_LINES, add_legend, look, new_figure, save, theme
 
 _USE = "#B8B8B8"
+_RENTED: dict[str, Any] = {"color": GREY, "linewidth": 3.5, "alpha": 0.5, "zorder": 1}
+_ADVISED: dict[str, Any] = {"color": "black", "linewidth": 3, "solid_capstyle": "butt"}
 
 
 def save_cover(
+    title: str,
+    outlook: Outlook | None,
     edges: Array,
     use: Array,
     unit: str,
     bills: dict[str, Bill],
     renting: Bill,
     file: Path,
-    whose: str,
 ) -> None:
     """`use` is dates x periods, and `edges` has the start of each date and the end of the last."""
-    remarks = [whose] if whose else []
     if len(bills) > MOST_LINES:
-        remarks.append(f"the first {MOST_LINES - 1} policies")
+        title += f" (only the first {MOST_LINES} rows of the table are drawn)"
         bills = dict(list(bills.items())[:MOST_LINES])
-    title = "Use, cover and spend over time" + (f" ({'; '.join(remarks)})" if remarks else "")
     # A license for any amount has no height, so it gets a bar for as long as it is held.
     is_in_bars = any(offer.covers is None for bill in bills.values() for offer in bill.offers)
     heights = [2.2, 0.3 + 0.25 * len(bills), 2.4] if is_in_bars else [3, 2.4]
-    keys = {"use": Patch(color=_USE)}
-    if use.shape[1] > 1:
-        keys = {"a day's lowest use": keys["use"], "its highest": Patch(color=_USE, alpha=0.4)}
-    labels = [*keys, *bills, "always renting"]
+    advised = outlook if outlook and outlook.cover and not is_in_bars else None
     with theme():
-        figure = new_figure(title, 7.5, sum(heights), labels)
-        top, *bars, spend = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        keys = _legend_keys(use, list(bills), bool(advised))
+        above = [2.1] if outlook else []
+        figure = new_figure(title, 7.5, sum(above + heights), list(keys))
+        panels = list(figure.subplots(len(above + heights), height_ratios=above + heights))
+        if outlook:
+            draw_outlook(panels.pop(0), outlook)
+        top, *bars, spend = panels
+        for axes in (top, *bars):
+            axes.sharex(spend)
+            axes.tick_params(labelbottom=False)
         for level, alpha in ((use.max(axis=1), 0.4), (use.min(axis=1), 1)):
             top.fill_between(edges, _closed(level), step="post", color=_USE, alpha=alpha, lw=0)
         for at, bill in enumerate(bills.values()):
@@ -51,23 +59,34 @@ def save_cover(
                 cover = [float(offer.covers or 0) for offer in bill.offers] @ bill.held
                 top.plot(edges, _closed(cover), drawstyle="steps-post", **_line(at))
             _draw_spend(spend, edges, bill, _line(at))
-        rented: dict[str, Any] = {"color": GREY, "linewidth": 3.5, "alpha": 0.5, "zorder": 1}
-        _draw_spend(spend, edges, renting, rented)
+        if advised:
+            top.plot([advised.recent_from, edges[-1]], [advised.cover] * 2, **_ADVISED)
+        _draw_spend(spend, edges, renting, _RENTED)
         for axes in bars:
-            axes.set_yticks(range(len(bills)), [short(label, 24) for label in bills])
+            axes.set_yticks(range(len(bills)), [short(label, 28) for label in bills])
             axes.set(ylim=(len(bills) - 0.4, -0.6), title="When each holds a license")
         for axes in (top, spend):
             label_dates_and_amounts(axes, 8)
         # With a little room below 0, so that a policy that holds nothing is seen too.
         top.set(ylabel=unit, ylim=(0 if is_in_bars else -0.03 * use.max(), None))
-        top.set_title(
-            "Use" if is_in_bars else "Use, and how much of it each policy's licenses cover"
-        )
+        top.set_title("Past use" if is_in_bars else "Past use, and what each way of buying covers")
         spend.set(ylabel="cash paid so far", ylim=(0, None), xlim=(edges[0], edges[-1]))
-        spend.set(title="Spend", xlabel=f"{edges[0]} to {edges[-1] - np.timedelta64(1, 'D')}")
-        lines = [Line2D([], [], **_line(at)) for at in range(len(bills))]
-        add_legend(figure, [*keys.values(), *lines, Line2D([], [], **rented)], labels)
+        spend.set_xlabel(f"{edges[0]} to {edges[-1] - np.timedelta64(1, 'D')}")
+        outlasts = any(bill.cash != bill.amortized for bill in bills.values())
+        caveat = ", with the full price of licenses that outlast the log" if outlasts else ""
+        spend.set_title(f"Past spend{caveat}")
+        add_legend(figure, list(keys.values()), list(keys))
         save(figure, file)
+
+
+def _legend_keys(use: Array, titles: list[str], has_advice: bool) -> dict[str, Artist]:
+    keys: dict[str, Artist] = {"use": Patch(color=_USE)}
+    if use.shape[1] > 1:
+        keys = {"a day's lowest use": keys["use"], "its highest": Patch(color=_USE, alpha=0.4)}
+    if has_advice:
+        keys["advised cover, on recent use"] = Line2D([], [], **_ADVISED)
+    keys |= {title: Line2D([], [], **_line(at)) for at, title in enumerate(titles)}
+    return keys | {"always renting": Line2D([], [], **_RENTED)}
 
 
 def _line(at: int) -> dict[str, Any]:
