@@ -251,7 +251,7 @@ def test_an_offer_that_can_never_pay_gets_a_note():
 
 
 def test_samples_within_the_hour_get_a_note_on_the_rent():
-    [note] = found(log_of([3] * 9, "15min"), **RESERVATION)["notes"]
+    [note] = found(log_of([3] * 96, "15min"), **RESERVATION)["notes"]
     assert "15 minutes apart. Each unit is charged once" in note
 
 
@@ -390,3 +390,11 @@ def test_each_row_of_the_table_is_one_plan():
     text = printed(machines(31), *FLAGS, *YEAR)
     assert "best in hindsight, cash 0 372.00 0.0% 372.00 0.0%" in text
     assert "best in hindsight, amortized 5 2,524.80" in text  # 31 days with 0.80 of rent left
+
+
+@pytest.mark.parametrize(
+    ("start", "hours", "is_short"), [(0, 5, True), (12, 24, True), (0, 24, False), (12, 40, False)]
+)
+def test_a_log_without_one_whole_day_gets_a_note(start, hours, is_short):
+    notes = found(log_of([4] * hours, "h", f"2026-01-05 {start}:00"), **RESERVATION)["notes"]
+    assert any("do not span one whole day" in note for note in notes) == is_short

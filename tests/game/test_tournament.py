@@ -1,7 +1,9 @@
 """Tournaments against reference values, against `game`, and against a day-by-day simulation."""
 
 import itertools
+import json
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -159,7 +161,7 @@ def test_a_tie_for_the_best_reply_and_both_places_of_your_rule_are_told():
     assert found[["best_reply", "tied_replies"]].values.tolist() == [["rent", 1]]
     text = " ".join(done.stdout.split())
     assert "rent* " in text
-    assert "mine is number 2 of 3 for the group, and against the field is number" in text
+    assert "mine is number 2 of 3 for the group. Against the field it is number" in text
 
 
 @pytest.mark.slow
@@ -281,8 +283,8 @@ def test_the_figures_show_the_numbers_of_the_tables():
     assert marked == [(-0.5, -0.5), (0.5, -0.5)]  # renting is the best reply to both
     for kind in ("average", "trade-off", "error", "winners"):
         assert results.plot(kind).axes
-    assert "against rent" in results.table("markdown")
-    assert "average cost against" in run(algorithms=RULES[:2]).table("latex")
+    assert "against rent" in results.table("markdown", measure="average_cost")
+    assert "cost against" in run(algorithms=RULES[:2]).table("latex", measure="average_cost")
     plt.close("all")
 
 
@@ -315,3 +317,93 @@ def test_ramp_keeps_its_guarantee_while_prices_never_rise(lam):
             for stay in (*range(1, 2 * cost), 99):
                 paid = oracle.cost(oracle.pledging(schedule), path, stay)
                 assert oracle.ratio(paid, path.opt(stay)) <= 1 + 1 / exact
+
+
+def test_a_tournaments_tables_have_its_own_ratios():
+    results = run("out", agents=[2, 3])
+    [ramp] = results.tournament.query("label == 'ramp:lam=0.5' and agents == 3").itertuples()
+    ratios = ramp.field_ratio, ramp.own_ratio, ramp.group_ratio, ramp.robustness_alone
+    latex = results.table("latex")
+    line = [line for line in latex.splitlines() if line.startswith("ramp") and "0.5" in line][-1]
+    assert re.findall(r"\d+\.\d+", line.partition("&")[2]) == [
+        *(f"{ratio:.2f}" for ratio in ratios),
+        f"{100 * ramp.saving:.1f}",
+    ]
+    assert latex.count(r"\begin{tabular}") == 1
+    only = results.table("markdown", algorithms="ramp:lam=0.5", scenarios={"agents": 3})
+    [cells] = [line.split(" | ") for line in only.splitlines() if line.startswith("| agents")]
+    assert [cell.split()[0] for cell in cells[2:6]] == [f"{ratio:.3f}" for ratio in ratios]
+    assert cells[6].startswith(ramp.best_reply)  # which is not among the chosen algorithms
+    with pytest.raises(InputError, match="in the tournament's own table"):
+        results.table("latex", measure="group_ratio")
+
+
+@pytest.mark.slow
+def test_the_screen_says_whether_your_rule_is_stable_and_what_the_mean_hides():
+    file = plugin_file("mine.py", "return skibench.pledge([5], from_day=2)")
+    suite = write("s.toml", 'license_cost = 10\nagents = [2, 8]\nalgorithms = ["rent", "buy"]')
+    printed = cli("run", suite, "--plugin", file, "--algorithm", "mine", "--out", "out").stdout
+    own = skibench.load("out").tournament.query("label == 'mine'")
+    text = " ".join(printed.split())
+    assert f"It is not always stable: switching saves up to {own.saving.max():.1%}." in text
+    low, high = own.group_ratio
+    assert f"of mine ranges from {low:.2f} at agents=2 to {high:.2f} at agents=8." in text
+    filtered = cli("report", "out", "--algorithm", "mine").stdout
+    assert "The tournament at agents=8" in filtered
+    assert f"{high:.3f}" in filtered
+
+
+class Sharer(skibench.Algorithm):
+    """Pledge a share from day 2 on, and B from day B on."""
+
+    _agents: int = 1
+
+    def prepare(self, setting):
+        self._agents = setting.agents or 1
+
+    def decide(self, view):
+        cost = view.license_cost
+        return skibench.pledge([cost // self._agents] * (cost - 2) + [cost], from_day=2)
+
+
+def test_certify_is_told_the_agents_and_says_when_it_is_not(caplog):
+    assert skibench.certify("break-even", 10).robustness.ratio == 1.9
+    assert not caplog.text
+    assert skibench.certify(Sharer, 10).robustness.ratio == 11 / 2
+    assert "depends on the number of agents" in caplog.text
+    caplog.clear()
+    [alone] = run(algorithms=[Sharer]).tournament.robustness_alone
+    assert skibench.certify(Sharer, 10, agents=3).robustness.ratio == alone == 1.9
+    assert skibench.score(Sharer, 10, true_days=2, predicted_days=2, agents=3).cost == 2
+    assert "depends on" not in caplog.text
+    found = cli("certify", "fair-share", "--license-cost", "10", "--agents", "2", "--json")
+    assert json.loads(found.stdout)["agents"] == 2
+    with pytest.raises(InputError, match="number of agents must be a whole number from 1"):
+        skibench.certify(Sharer, 10, agents=0)
+
+
+@pytest.mark.slow
+def test_check_tries_a_rule_among_agents_if_it_asks_for_them():
+    class Faulty(Sharer):
+        def decide(self, view):
+            return skibench.pledge([-5 if self._agents > 2 else 1])
+
+    class Boastful(Sharer):
+        def guarantee(self, path):  # this holds only if it buys on day 2
+            return skibench.Guarantee(robustness=path.license_cost + 1 if self._agents == 1 else 1)
+
+    class OnlyInGames(Sharer):
+        def prepare(self, setting):
+            if not setting.agents:
+                raise InputError("it needs company")
+
+    def failed(rule):
+        return [one for one in skibench.check(rule) if one.status == "failed"]
+
+    assert [one.plugin.split(maxsplit=2)[2] for one in failed(Faulty)] == ["among 16 agents"]
+    assert [re.findall(r"--agents \d+", one.detail) for one in failed(Boastful)] == [
+        ["--agents 2"],
+        ["--agents 16"],
+    ]
+    assert not failed(OnlyInGames)
+    assert not any("among" in one.plugin for one in skibench.check("break-even"))

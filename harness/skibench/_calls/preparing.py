@@ -47,6 +47,8 @@ class Workspace:
     # This lists the calls of `prepare` on plugins from files or packages.
     prepared: list[tuple[Configured, Setting]] = field(default_factory=list)
     before: dict[Origin, tuple[Configured, ModuleState]] = field(default_factory=dict)
+    # The titles of the plugins that read `setting.agents`, and so may depend on it.
+    asked_for_agents: set[str] = field(default_factory=set)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -89,6 +91,12 @@ class OpenSetting(Setting):
     """The setting that `prepare` gets, in which notes, files and tables are available."""
 
     workspace: Workspace = field(kw_only=True, repr=False, compare=False)
+    given_to: str = field(default="", kw_only=True, repr=False, compare=False)  # a plugin's title
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "agents" and self.given_to:
+            self.workspace.asked_for_agents.add(self.given_to)
+        return super().__getattribute__(name)
 
     def note(self, text: str) -> None:
         self.workspace.note(text)
@@ -172,7 +180,7 @@ def prepare(configured: Configured, setting: OpenSetting) -> Prepared:
             plugin = _copy(configured.plugin)
             if configured.origin.is_built_in or type(plugin).prepare is Plugin.prepare:
                 with within_memory():
-                    plugin.prepare(setting)
+                    plugin.prepare(replace(setting, given_to=configured.title))
             else:
                 _prepare_third_party(configured, plugin, setting)
         configured = replace(configured, state=plugin)
@@ -193,7 +201,7 @@ def _prepare_third_party(configured: Configured, plugin: Plugin, setting: OpenSe
             workspace.before[origin] = configured, ModuleState.of(configured, workspace.registry)
         workspace.prepared.append((configured, setting.closed()))
     with seeded(0) as were_used:
-        plugin.prepare(setting)
+        plugin.prepare(replace(setting, given_to=configured.title))
         if were_used():
             workspace.note(
                 f"{configured.title} uses a global random generator in prepare. That was seeded, so"

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._api.algorithm import learns
+from .._calls.preparing import Prepared
 from .._calls.repeatable import decide_repeatedly
 from .._json import jsonable
 from .._model.bounded_error.box import Error, errors_of
 from .._model.forecasts.forecast import Forecast
 from .._model.forecasts.view import PricePath
 from .._model.frontiers.summary import best_within
+from .._model.paths.paths import Paths
 from .._model.worst_cases.probing import RATIOS
 from .._model.worst_cases.search import Probes
 from .._model.worst_cases.witness import Trial, WorstCase, replay
 from .._notes import tell
-from .._specs.priced import exchange_at
+from .._options import option_text
+from .._specs.priced import Exchange, exchange_at
 from .._text import rounded_down
-from ..limits import MAX_DAYS
+from ..limits import MAX_AGENTS, MAX_DAYS
 from .inputs import box_for, one_forecast, one_path, prepared_for, whole
 from .worst import certified
 
@@ -51,6 +55,7 @@ class Certificate:
     within_error: WorstCase | None = None
     best_within_error: float | None = None  # no deterministic algorithm has a lower ratio
     of_first_decision: bool = False  # the algorithm learns, and may do otherwise on later stays
+    agents: int | None = None  # the number of agents that the algorithm was told of
 
     def to_json(self) -> dict[str, Any]:
         """Return the data that `certify --json` prints."""
@@ -62,6 +67,8 @@ class Certificate:
             "predicted_days_probed": jsonable(self.probes),
             "of_first_decision": self.of_first_decision,
         }
+        if self.agents:
+            about["agents"] = self.agents
         if self.within_error:
             about |= {name: getattr(self, name) for name in _ABOUT_THE_BOX}
         return dict(jsonable({name: case.to_json() for name, case in self._cases.items()} | about))
@@ -95,6 +102,7 @@ def certify(
     days_error: Error | None = None,
     price_error: Any = None,
     rent: object = None,
+    agents: int | None = None,
     plugins: Iterable[object] = (),
 ) -> Certificate:
     """Find the four worst-case ratios of an algorithm: a spec, a class, an instance or a function.
@@ -102,13 +110,14 @@ def certify(
     `up_to` extends the range of predicted days that is searched, for a rule with a very large
     threshold. With `days_error` or `price_error`, each a whole number or "any", the result also has
     the worst ratio when the predictions are off by at most that much. An error that is left out is
-    0. With a `rent`, amounts are in money.
+    0. With a `rent`, amounts are in money. `agents` is the number of agents that the algorithm is
+    told of, as in a tournament. It does not change the prices.
     """
     up_to = whole(up_to, "up_to", 1, MAX_DAYS)
     exchange = exchange_at(rent, tell)
     path = one_path(license_cost, prices, exchange)
     box = box_for(days_error, price_error, path.license_cost, exchange)
-    with prepared_for(algorithm, path, plugins, exchange) as prepared:
+    with _prepared(algorithm, path, plugins, exchange, agents) as prepared:
         cases, found, within = certified(prepared, path, up_to, [box] if box else [])
     one, label = PricePath(path), prepared.configured.label
     four: dict[str, Any] = found
@@ -120,6 +129,7 @@ def certify(
         cases.probes,
         **four,
         of_first_decision=learns(prepared.configured.state),
+        agents=agents,
     )
     if box:
         (days_error, price_error), best = errors_of(box), best_within(path, box)
@@ -150,6 +160,7 @@ def score(
     true_prices: Sequence[Any] = (),
     predicted_prices: Sequence[Any] | None = None,
     rent: object = None,
+    agents: int | None = None,
     plugins: Iterable[object] = (),
 ) -> Trial:
     """Score one trial, such as a witness. The predicted prices default to the true ones."""
@@ -159,6 +170,21 @@ def score(
         predicted = one_path(license_cost, predicted_prices, exchange, "the predicted prices")
     stay = whole(true_days, "the true days", 1, 10**4 * MAX_DAYS)
     guess = one_forecast(predicted_days, forecast, true.license_cost)
-    with prepared_for(algorithm, predicted, plugins, exchange) as prepared:
+    with _prepared(algorithm, predicted, plugins, exchange, agents) as prepared:
         trial = replay(partial(decide_repeatedly, prepared), predicted, true, stay, guess)
     return exchange.money.in_trial(trial) if exchange else trial
+
+
+def _prepared(
+    algorithm: object,
+    path: Paths,
+    plugins: Iterable[object],
+    exchange: Exchange | None,
+    agents: int | None,
+) -> AbstractContextManager[Prepared]:
+    count = None if agents is None else whole(agents, "the number of agents", 1, MAX_AGENTS)
+    if_alone = (
+        "Here it is told of no others, so its ratios may differ from those in a tournament;"
+        f" {option_text('agents', 4)} tells it of 4 in all"
+    )
+    return prepared_for(algorithm, path, plugins, exchange, count, if_alone)

@@ -101,11 +101,22 @@ def box_for(
 
 @contextmanager
 def prepared_for(
-    algorithm: object, path: Paths, plugins: Iterable[object], exchange: Exchange | None
+    algorithm: object,
+    path: Paths,
+    plugins: Iterable[object],
+    exchange: Exchange | None,
+    agents: int | None = None,
+    if_alone: str = "",
 ) -> Iterator[Prepared]:
+    """`if_alone` ends the note on an algorithm that asks for `agents` when there are none."""
     with open_workspace(plugins) as workspace:
         rent = exchange.money.rent if exchange else None
-        setting = OpenSetting(path.license_cost, path.horizon, rent=rent, workspace=workspace)
+        setting = OpenSetting(
+            path.license_cost, path.horizon, agents=agents, rent=rent, workspace=workspace
+        )
         configured = configure(algorithm, ALGORITHM, workspace.registry, exchange)
         workspace.registry.warn()
-        yield prepare(configured, setting)
+        prepared = prepare(configured, setting)
+        if agents is None and if_alone and configured.title in workspace.asked_for_agents:
+            workspace.note(f"{configured.label} depends on the number of agents. {if_alone}")
+        yield prepared

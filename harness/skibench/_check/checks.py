@@ -15,7 +15,7 @@ from .._workers import backends, job
 from .._workers.scheduler import run_all
 from . import algorithms, generators, measures, policies
 from .guarantee import guarantee_is_true
-from .subject import Finding, Skipped, Subject, Unmet
+from .subject import REFUSED, Finding, Skipped, Subject, Unmet
 from .targets import Target, picked
 
 _CHECKS = {
@@ -24,6 +24,7 @@ _CHECKS = {
     POLICY.name: policies.CHECKS,
 }
 _MANY_ALGORITHMS = 8  # checking this many takes longer than starting the workers
+_AGENTS = 2, 16  # an algorithm that asks for their number is checked with these too
 
 
 def check(*targets: object, plugins: Iterable[object] = (), jobs: int | None = 1) -> list[Finding]:
@@ -51,8 +52,20 @@ class _Work:
         subject = self.subjects[task.scope]
         if isinstance(subject, Finding):
             return [subject]
-        base = OpenSetting(2, 1, workspace=Workspace(self.registry, quiet=True))
-        return list(_checked(Subject(subject.configured, base, subject.across_ranges)))
+        configured, workspace = subject.configured, Workspace(self.registry, quiet=True)
+
+        def checked(agents: int | None) -> list[Finding]:
+            base = OpenSetting(2, 1, agents=agents, workspace=workspace)
+            return list(_checked(Subject(configured, base, subject.across_ranges)))
+
+        found = checked(None)
+        if configured.kind == ALGORITHM.name and configured.title in workspace.asked_for_agents:
+            if all(one.detail.startswith(REFUSED) for one in found):  # it is meant only for games
+                found = []
+            skipped = [(one.check, one.detail) for one in found if one.status == "skipped"]
+            among = (one for agents in _AGENTS for one in checked(agents))
+            found += [one for one in among if (one.check, one.detail) not in skipped]
+        return found
 
 
 def findings(
@@ -89,6 +102,8 @@ def _run(work: _Work, jobs: int | None) -> Generator[tuple[_Task, Any], None, No
 
 def _checked(subject: Subject) -> Iterator[Finding]:
     title = subject.configured.title
+    if agents := subject.base.agents:
+        title += f" among {agents} agents"
     checks = _CHECKS.get(subject.configured.kind, generators.CHECKS)
     if learns(subject.configured.state):
         checks = checks | {"it learns the same from the same stays": algorithms.learns_repeatably}
@@ -104,7 +119,7 @@ def _checked(subject: Subject) -> Iterator[Finding]:
         except Unmet as why:
             yield Finding(title, name, "failed", str(why))
         except PluginError as error:
-            detail = str(error.failure).removeprefix(f"{title}: ")
+            detail = str(error.failure).removeprefix(f"{subject.configured.title}: ")
             wrote = "read-only" in error.failure.error
             yield Finding(title, "inputs are not changed" if wrote else name, "failed", detail)
             break  # the other checks would only trip over the same fault

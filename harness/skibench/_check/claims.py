@@ -187,5 +187,7 @@ def violation_text(prepared: Prepared, found: Violation) -> str:
     words = ["skibench", command, configured.label, *options]
     words += ["--license-cost", str(prepared.setting.license_cost)]
     words += ["--prices", ",".join(map(str, found.prices))] if found.prices else []
+    if prepared.setting.agents and command == "certify":
+        words += ["--agents", str(prepared.setting.agents)]
     words += ["--plugin", str(configured.origin.file)] if configured.origin.file else []
     return f"{found.message}. See it with:\n{shell_command(words)}"

@@ -8,6 +8,8 @@ from .._calls.preparing import OpenSetting, Prepared, prepare
 from .._errors import InputError
 from .._specs.configured import Configured
 
+REFUSED = "it refuses every setting that was tried"
+
 
 class Unmet(Exception):
     """The plugin does not pass; the argument says why."""
@@ -48,4 +50,4 @@ class Subject:
             accepted = True
             yield prepared
         if not accepted:
-            raise Skipped(f"it refuses every setting that was tried: {refusals[-1]}")
+            raise Skipped(f"{REFUSED}: {refusals[-1]}")

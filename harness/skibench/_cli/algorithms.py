@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .._errors import InputError
-from .._text import amount, box_text, rounded_down
+from .._options import options_as_flags
+from .._text import amount, box_text, counted, rounded_down
 from .completing import algorithm_names
 from .terminal import Debug, Json, Plugins, Rent, say, write
 
@@ -71,6 +72,9 @@ def certify(
     days_error: DaysError = None,
     price_error: PriceError = None,
     rent: Rent = None,
+    agents: Annotated[
+        int | None, Option(metavar="N", help="Tell it that there are N agents, as in a tournament.")
+    ] = None,
     json: Json = False,
     plugin: Plugins = None,
     debug: Debug = False,
@@ -90,20 +94,23 @@ def certify(
     from .._report.captions import WHAT_A_RATIO_IS, WHAT_WORST_CASES_ARE, heading
     from .._report.witnesses import witness_text
 
-    found = certificate.certify(
-        spec,
-        _number(license_cost),
-        _prices(prices, rent),
-        up_to=up_to,
-        days_error=_number(days_error),
-        price_error=_number(price_error),
-        rent=rent,
-        plugins=plugin or (),
-    )
+    with options_as_flags(["agents"]):
+        found = certificate.certify(
+            spec,
+            _number(license_cost),
+            _prices(prices, rent),
+            up_to=up_to,
+            days_error=_number(days_error),
+            price_error=_number(price_error),
+            rent=rent,
+            agents=agents,
+            plugins=plugin or (),
+        )
     if json:
         write(to_json(found.to_json(), indent=1))
         return
-    say(f"{found.algorithm}, at a license cost of B = {amount(found.license_cost)}", "bold")
+    among = f" among {counted(agents, 'agent')}" if agents else ""
+    say(f"{found.algorithm}{among}, at a license cost of B = {amount(found.license_cost)}", "bold")
     say(
         f"{WHAT_A_RATIO_IS} At these prices, the cheapest way to get the license costs"
         f" M* = {amount(found.best_total)}, rent included, and no fixed buy day has a worst ratio"

@@ -118,7 +118,7 @@ def check(
         say(f"{'FAILED' if failed else 'ok':7}{title}", "bold red" if failed else "")
         for finding in (finding for finding in found if finding.status != "passed"):
             words, _, command = finding.detail.partition("\n")
-            say(f"{finding.status}: {finding.check}: {words}", indent=7)
+            say(f'{finding.status} the check "{finding.check}": {words}', indent=7)
             if command:
                 write(f"       {command}")
     say(f"\nChecks: {', '.join(f'{counts[s]} {s}' for s in ('passed', 'failed', 'skipped'))}.")

@@ -4,7 +4,7 @@ from .._report import tables, tournament, within_error
 from .._report.answer import Answer, BoardColumn
 from .._report.captions import WHAT_A_RATIO_IS, heading, method
 from .._report.leaderboard import leaderboard_of
-from .._report.names import algorithm_names, scenario_names, tournament_names
+from .._report.names import algorithm_names, scenario_names
 from .._report.ranking import cautions_of_winners, standings
 from .._report.selection import Selection
 from .._report.sweeps import LEAST_VALUES, MANY_VALUES, best_values
@@ -142,9 +142,9 @@ def _best_values(chosen: Selection, least: int, most_lines: int | None = None) -
     return lines
 
 
-def _show_tournaments(run: StoredRun) -> None:
-    names, titles = algorithm_names(run.layout, "brief"), tournament_names(run.layout)
-    for title, contestants in zip(titles, tournament.contestants(run), strict=True):
+def _show_tournaments(chosen: Selection) -> None:
+    names = algorithm_names(chosen.run.layout, "brief")
+    for title, contestants in tournament.chosen_tournaments(chosen, "typed"):
         say(f"\nThe tournament at {title}", "bold")
         for headings, *rows in tournament.lines_of(contestants, names):
             say()
@@ -156,8 +156,10 @@ def show_in_full(chosen: Selection, measures: list[str]) -> None:
     names, places = algorithm_names(run.layout, "typed"), scenario_names(run.layout)
     say(one_line(run.title) + run.partial_mark, "bold")
     is_whole = len(chosen.rows) == len(run.rows) and measures == run.shown_measures
-    if is_whole:
-        _show_tournaments(run)
+    if len(chosen.algorithms) < len(run.labels):
+        say("Ranks are among the chosen algorithms only.")
+    if measures == run.shown_measures:
+        _show_tournaments(chosen)
     for standing in standings(chosen):
         say()
         if places[standing.scenario]:

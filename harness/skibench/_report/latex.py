@@ -12,12 +12,14 @@ from dataclasses import dataclass, replace
 
 from .._errors import InputError
 from .._storage.stored_run import MEANS, OF_A_WORLD, Row
-from .._text import one_line
+from .._text import one_line, percent
 from .captions import about_learners, heading, method, ratio_text, trials_of
 from .latex_text import escaped, fitted, width_of
+from .leaderboard import BoardEntry
 from .names import algorithm_names, is_of_a_world, scenario_names, world_names
 from .ranking import cautions_of_winners, standings
 from .selection import Selection
+from .tournament import WHAT_THE_RATIOS_ARE, Contestant, about_intervals
 
 COLUMN_WIDTH = 229  # points: one column of LaTeX's two-column article
 
@@ -50,7 +52,13 @@ class _Column:
         return max(*map(width_of, self.heading), *(cell.width for cell in self.cells))
 
 
-def latex(chosen: Selection, measures: list[str], width: float = COLUMN_WIDTH) -> str:
+def latex(
+    chosen: Selection,
+    measures: list[str],
+    tournaments: list[tuple[str, list[Contestant]]],
+    width: float,
+) -> str:
+    """With `tournaments`, each of them is a section, and they take the place of the measures."""
     if not width >= 150:
         raise InputError(f"the width is in points, and at least 150; got {width}")
     run, printed = chosen.run, algorithm_names(chosen.run.layout)
@@ -58,7 +66,12 @@ def latex(chosen: Selection, measures: list[str], width: float = COLUMN_WIDTH) -
     room, partial = width - max(map(width_of, names)), run.partial_mark
     lines = [f"% {escaped(f'{one_line(run.title)}{partial}. {method(run)}')}"]
     lines += [r"% Needs \usepackage{booktabs}.", r"{\footnotesize"]
-    sections, columns = _sections_and_columns(chosen, measures)
+    if tournaments:
+        sections, own = [name for name, _ in tournaments], [one for _, one in tournaments]
+        columns, note = _of_tournaments(own), _about_tournaments(chosen, own)
+    else:
+        sections, columns = _sections_and_columns(chosen, measures)
+        note = _note(chosen, measures)
     for part in _parts(columns, room):
         gap = min(_GAP + (room - _width_of_all(part)) / len(part), _WIDEST_GAP)
         head, body = _head(part, room), _body(sections, names, part, width)
@@ -69,8 +82,7 @@ def latex(chosen: Selection, measures: list[str], width: float = COLUMN_WIDTH) -
                 *(r"\toprule", *head, *piece, r"\bottomrule"),
                 r"\end{tabular}\par\medskip",
             ]
-    note = escaped(_note(chosen, measures) + partial)
-    return "\n".join([*lines, rf"\noindent\raggedright {note}\par}}", ""])
+    return "\n".join([*lines, rf"\noindent\raggedright {escaped(note + partial)}\par}}", ""])
 
 
 def _sections_and_columns(
@@ -103,6 +115,48 @@ def _sections_and_columns(
             columns += _of_scenarios(replace(chosen, measure=measure), by_world, places)
     titles = world_names(layout, "printed")
     return [titles[w] if len(layout.worlds) > 1 else "" for w in chosen.worlds], columns
+
+
+def _of_tournaments(tournaments: list[list[Contestant]]) -> list[_Column]:
+    columns = []
+    for name, title in (
+        ("field_ratio", "field"),
+        ("own_ratio", "self-play"),
+        ("group_ratio", "group"),
+    ):
+        cells = [c for own in tournaments for c in _of_entries([one.ratios[name] for one in own])]
+        columns.append(_Column("average ratio", [title], cells))
+    alone = ([one.self_play for one in own] for own in tournaments)
+    cells = [cell for rows in alone for cell in _cells(rows, "robustness", 2, set())]
+    words = {True: "stable", None: "-"}
+    savings = [
+        words.get(one.is_stable) or percent(one.saving) for own in tournaments for one in own
+    ]
+    return [
+        *columns,
+        _Column("rob.", ["alone"], cells),
+        _Column("reply", ["saves"], [_TableCell(text, "") for text in savings]),
+    ]
+
+
+def _of_entries(entries: list[tuple[BoardEntry, str]]) -> list[_TableCell]:
+    values = [entry.value(measure) for entry, measure in entries]
+    best = _spelled(min(filter(math.isfinite, values), default=math.nan), 2)
+    texts = [(_spelled(value, 2), math.isfinite(value)) for value in values]
+    return [_TableCell(text, "textbf" if finite and text == best else "") for text, finite in texts]
+
+
+def _about_tournaments(chosen: Selection, tournaments: list[list[Contestant]]) -> str:
+    means = (mean for own in tournaments for one in own for mean in one.ratios.values())
+    sentences = (
+        WHAT_THE_RATIOS_ARE,
+        "The last columns are the robustness with no other agents, and what one agent saves by its"
+        f" best reply to self-play. Means are over {trials_of(chosen.run)}.",
+        about_intervals(means),
+        "Bold is the lowest.",
+        *map(one_line, cautions_of_winners(chosen, algorithm_names(chosen.run.layout))),
+    )
+    return " ".join(filter(None, sentences))
 
 
 def _short_heading(measure: str) -> list[str]:
@@ -139,20 +193,21 @@ def _half_widths(chosen: Selection) -> list[float]:
     return [one.half_width for one in estimates if one and math.isfinite(one.half_width)]
 
 
-def _cells(rows: list[Row], measure: str, digits: int, tied: set[int]) -> list[_TableCell]:
-    def spelled(value: float, is_bound: bool = False, is_of_first: bool = False) -> str:
-        own = digits if abs(value) < 10 else digits - 1
-        text = ratio_text(value, is_bound, own, is_of_first_decision=is_of_first)
-        return text.replace("≥ ", "≥").replace("inf", "∞")
+def _spelled(value: float, digits: int, is_bound: bool = False, is_of_first: bool = False) -> str:
+    own = digits if abs(value) < 10 else digits - 1
+    text = ratio_text(value, is_bound, own, is_of_first_decision=is_of_first)
+    return text.replace("≥ ", "≥").replace("inf", "∞")
 
+
+def _cells(rows: list[Row], measure: str, digits: int, tied: set[int]) -> list[_TableCell]:
     values, cells = [row.measures[measure] for row in rows], []
     best = min(filter(math.isfinite, values), default=math.nan)
     for row, value in zip(rows, values, strict=True):
         command = ""
         if math.isfinite(value):
-            is_best = spelled(value) == spelled(best)
+            is_best = _spelled(value, digits) == _spelled(best, digits)
             command = "textbf" if is_best else "underline" if row.algorithm in tied else ""
-        text = spelled(value, row.at_least(measure), row.is_of_first_decision(measure))
+        text = _spelled(value, digits, row.at_least(measure), row.is_of_first_decision(measure))
         cells.append(_TableCell("failed" if row.failure else text, command))
     return cells
 

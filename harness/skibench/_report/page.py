@@ -20,11 +20,11 @@ from .drawing.canvas import Canvas
 from .drawing.figures import NoSuchFigure, draw, main_kind
 from .drawing.style import rendered, theme
 from .leaderboard import leaderboard_of
-from .names import algorithm_names, scenario_names, tournament_names, world_names
+from .names import algorithm_names, scenario_names, world_names
 from .ranking import Standing, standings
 from .selection import select
 from .sweeps import best_values
-from .tournament import contestants, lines_of
+from .tournament import chosen_tournaments, lines_of
 from .tournament_answer import answer_for
 from .within_error import grids
 from .witnesses import witness_text
@@ -122,7 +122,7 @@ def write_page(run: StoredRun, images: dict[str, Image | None]) -> None:
     worlds = zip(
         world_names(run.layout, "printed"), map(run.worst_of, run.layout.worlds), strict=True
     )
-    tournaments = [lines_of(one, algorithm_names(run.layout)) for one in contestants(run)]
+    names, tournaments = algorithm_names(run.layout), chosen_tournaments(everything, "printed")
     page = _filled(
         "page.html",
         run,
@@ -142,7 +142,7 @@ def write_page(run: StoredRun, images: dict[str, Image | None]) -> None:
         witness_text=witness_text,
         suite=to_json(run.manifest.suite, indent=1),
         grids=grids(everything, "printed"),
-        tournaments=zip(tournament_names(run.layout, "printed"), tournaments, strict=True),
+        tournaments=[(title, lines_of(own, names)) for title, own in tournaments],
         zip=zip,
     )
     Folder(run.folder).write("report.html", page)

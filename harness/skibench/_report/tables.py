@@ -15,6 +15,7 @@ from .latex import COLUMN_WIDTH, latex
 from .names import algorithm_names, scenario_names
 from .ranking import Standing, cautions_of_winners, standings
 from .selection import Selection, select
+from .tournament import WHAT_THE_RATIOS_ARE, Contestant, chosen_tournaments, lines_of
 
 FORMATS = "markdown", "latex", "csv"
 
@@ -32,9 +33,15 @@ def formatted(
         raise InputError(unknown("format", format, FORMATS))
     chosen = select(run, algorithms, scenarios, measure)
     measures = [measure] if measure else run.shown_measures
+    if format == "csv":
+        return _csv(chosen)
+    # Without a measure, a tournament gets its own table, and not one for each opponent.
+    tournaments = (
+        [] if measure else chosen_tournaments(chosen, "printed" if format == "latex" else "typed")
+    )
     if format == "latex":
-        return latex(chosen, measures, COLUMN_WIDTH if width is None else width)
-    return _csv(chosen) if format == "csv" else _markdown(chosen, measures)
+        return latex(chosen, measures, tournaments, COLUMN_WIDTH if width is None else width)
+    return _of_tournaments(chosen, tournaments) if tournaments else _of_scenarios(chosen, measures)
 
 
 def ranked(table: list[Standing], names: list[str], measures: list[str]) -> list[list[str]]:
@@ -59,23 +66,42 @@ def ranked(table: list[Standing], names: list[str], measures: list[str]) -> list
     return [list(line) for line in zip(*columns, strict=True)]
 
 
-def _markdown(chosen: Selection, measures: list[str]) -> str:
+def _of_scenarios(chosen: Selection, measures: list[str]) -> str:
+    layout, table = chosen.run.layout, standings(chosen)
+    names = scenario_names(layout)
+    grid = ranked(table, algorithm_names(layout, "typed"), measures)
+    if len(names) > 1:
+        places = ["scenario", *(names[one.scenario] for one in table for _ in one.rows)]
+        grid = [[place, *line] for place, line in zip(places, grid, strict=True)]
+    return _markdown(chosen, grid, len(grid[0]) - len(measures), method(chosen.run))
+
+
+def _of_tournaments(chosen: Selection, tournaments: list[tuple[str, list[Contestant]]]) -> str:
+    names, grid = algorithm_names(chosen.run.layout, "typed"), list[list[str]]()
+    for title, contestants in tournaments:
+        (heads, *ratios), (more_heads, *replies) = lines_of(contestants, names)
+        reply_to = {name: cells for name, *cells in replies}
+        grid = grid or [["tournament", *heads, *more_heads[1:]]]
+        grid += [[title, *line, *reply_to.get(line[0], ["-"] * 3)] for line in ratios]
+    return _markdown(chosen, grid, 2, f"{WHAT_THE_RATIOS_ARE} {method(chosen.run)}")
+
+
+def _markdown(chosen: Selection, grid: list[list[str]], names: int, about: str) -> str:
+    """The first `names` columns are aligned left, and the rest right."""
+
     def escaped(text: str) -> str:
         return re.sub(
             r"[\\`*_\[\]|~$#!@]|:(?=/)|(?<=www)\.", r"\\\g<0>", html.escape(text, quote=False)
         )
 
-    run, table = chosen.run, standings(chosen)
-    algorithms, names = algorithm_names(run.layout, "typed"), scenario_names(run.layout)
-    grid = ranked(table, algorithms, measures)
-    if len(names) > 1:
-        places = ["scenario", *(names[one.scenario] for one in table for _ in one.rows)]
-        grid = [[place, *line] for place, line in zip(places, grid, strict=True)]
+    run = chosen.run
     head, *body = ([escaped(cell) for cell in line] for line in grid)
-    rule = ["---"] * (len(head) - len(measures)) + ["---:"] * len(measures)
+    rule = ["---"] * names + ["---:"] * (len(head) - names)
     lines = [f"| {' | '.join(line)} |" for line in (head, rule, *body)]
-    caption = f"{one_line(run.title)}{run.partial_mark}. {method(run)}"
-    caption = " ".join([caption, *map(one_line, cautions_of_winners(chosen, algorithms))])
+    cautions = cautions_of_winners(chosen, algorithm_names(run.layout, "typed"))
+    caption = " ".join(
+        [f"{one_line(run.title)}{run.partial_mark}. {about}", *map(one_line, cautions)]
+    )
     return "\n".join([*lines, "", f"Table: {escaped(caption)}", ""])
 
 

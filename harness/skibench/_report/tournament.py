@@ -1,6 +1,7 @@
 """What a tournament shows of each algorithm: its self-play, and the best reply to it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._storage.statistics import widening
@@ -8,10 +9,15 @@ from .._storage.stored_run import GROUP_RATIO, CsvValue, Row, StoredRun
 from .._text import percent
 from .captions import value_text, value_with_interval
 from .leaderboard import BoardEntry, Leaderboard
+from .names import Style, tournament_names
 from .ranking import is_behind, order_of
 from .selection import Selection
 
 COST = "average_cost"
+WHAT_THE_RATIOS_ARE = (
+    "The field ratio is one agent's average ratio, over all the algorithms as opponents. The group"
+    " ratio is the group's cost in self-play divided by its optimum."
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,16 @@ class Contestant:
         own, reply = (row.measures[COST] for row in (self.self_play, self.best_reply))
         return 1 - reply / own if own else 0.0
 
+    @property
+    def ratios(self) -> dict[str, tuple[BoardEntry, str]]:
+        """Its three mean ratios by column name, each as an entry and the measure to read in it."""
+        own = BoardEntry(self.self_play.algorithm, [self.self_play])
+        return {
+            "field_ratio": (self.field, "average_ratio"),
+            "own_ratio": (own, "average_ratio"),
+            GROUP_RATIO: (own, GROUP_RATIO),
+        }
+
 
 def contestants(run: StoredRun) -> list[list[Contestant]]:
     """Return a list for each tournament, with the algorithms in the suite's order."""
@@ -39,6 +55,28 @@ def contestants(run: StoredRun) -> list[list[Contestant]]:
         [_contestant(run, scenarios, algorithm) for algorithm in range(len(scenarios))]
         for scenarios in run.layout.tournaments
     ]
+
+
+def chosen_tournaments(chosen: Selection, style: Style) -> list[tuple[str, list[Contestant]]]:
+    """Return the name and the chosen contestants of each tournament that is chosen as a whole.
+
+    Their ratios and best replies are still those among all the algorithms of the run.
+    """
+    layout, wanted = chosen.run.layout, set(chosen.scenarios)
+    named = zip(tournament_names(layout, style), layout.tournaments, strict=True)
+    return [
+        (name, [_contestant(chosen.run, scenarios, at) for at in chosen.algorithms])
+        for name, scenarios in named
+        if wanted.issuperset(scenarios)
+    ]
+
+
+def about_intervals(means: Iterable[tuple[BoardEntry, str]]) -> str:
+    """Bound the intervals of these entries' measures, for a table that has no room for them."""
+    widths = [entry.ends(m)[1] / entry.value(m) - 1 for entry, m in means if entry.value(m)]
+    if not (finite := list(filter(math.isfinite, widths))):
+        return ""
+    return f"The ratios' 95% intervals are within ±{math.ceil(100 * max(finite))}%."
 
 
 def _contestant(run: StoredRun, scenarios: list[int], algorithm: int) -> Contestant:
@@ -88,11 +126,7 @@ def records(run: StoredRun) -> list[dict[str, CsvValue]]:
         row = one.self_play
         record: dict[str, CsvValue] = {"label": row.label, "algorithm": row.columns["algorithm"]}
         record |= {k: v for k, v in run.layout.scenarios[row.scenario].items() if k != "opponent"}
-        for name, entry, measure in (
-            ("field_ratio", one.field, "average_ratio"),
-            ("own_ratio", BoardEntry(row.algorithm, [row]), "average_ratio"),
-            (GROUP_RATIO, BoardEntry(row.algorithm, [row]), GROUP_RATIO),
-        ):
+        for name, (entry, measure) in one.ratios.items():
             low, high = entry.ends(measure)
             record |= {name: entry.value(measure), f"{name}_ci_low": low, f"{name}_ci_high": high}
         record["robustness_alone"] = row.measures["robustness"]

@@ -1,15 +1,13 @@
 """What a tournament found, in a few sentences and one table."""
 
-import math
-
 from .._storage.stored_run import GROUP_RATIO
-from .._text import counted, listed_words, number
+from .._text import counted, listed_words, number, percent
 from .answer import Answer, BoardColumn
 from .captions import WHAT_A_RATIO_IS, heading, trials_of
 from .findings import Findings, Placing
 from .leaderboard import BoardEntry, Leaderboard
 from .names import plugin_in, tournament_names
-from .tournament import Contestant, SelfPlayBoard, contestants
+from .tournament import WHAT_THE_RATIOS_ARE, Contestant, SelfPlayBoard, about_intervals, contestants
 
 _DIGITS = 2  # with three, the table would leave no room for the names
 
@@ -44,11 +42,25 @@ class TournamentAnswer(Answer):
         ]
 
     def _placing(self, placing: Placing) -> str:
-        """Give the place for the group, and then the place for one agent."""
-        field = f"against the field {super()._placing(placing)}"
-        if group := Findings(self._groups).placing(self._self_play[placing.entry.algorithm]):
-            return f"is number {group.place} of {group.among} for the group, and {field}"
-        return field
+        """Give the place for the group, then that for one agent, and then whether it is stable."""
+        algorithm = placing.entry.algorithm
+        text = f"{super()._placing(placing)}, against the field"
+        if group := Findings(self._groups).placing(self._self_play[algorithm]):
+            text = (
+                f"is number {group.place} of {group.among} for the group. Against the field it"
+                f" {super()._placing(placing)}"
+            )
+        is_stable = [tournament[algorithm].is_stable for tournament in self._tournaments]
+        if worst := self._least_stable(algorithm):
+            verdict = "not always stable" if any(is_stable) else "not stable"
+            return f"{text}. It is {verdict}: switching saves up to {percent(worst.saving)}"
+        return f"{text}. It is stable" if all(is_stable) else text
+
+    def _least_stable(self, algorithm: int) -> Contestant | None:
+        """Return its entry in the tournament where a reply saves most, among the unstable ones."""
+        own = (tournament[algorithm] for tournament in self._tournaments)
+        unstable = [one for one in own if one.is_stable is False]
+        return max(unstable, key=lambda one: one.saving, default=None)
 
     def _stable(self) -> str:
         places, found = tournament_names(self._run.layout, "brief"), []
@@ -80,11 +92,9 @@ class TournamentAnswer(Answer):
 
     def _best_reply(self, algorithm: int) -> str:
         """Name the reply that saves the most, over the tournaments where this one is not stable."""
-        own: list[Contestant] = [tournament[algorithm] for tournament in self._tournaments]
-        unstable = [one for one in own if one.is_stable is False]
-        if not unstable:
-            return "none: stable" if all(one.is_stable for one in own) else "-"
-        worst = max(unstable, key=lambda one: one.saving)
+        if not (worst := self._least_stable(algorithm)):
+            is_stable = all(tournament[algorithm].is_stable for tournament in self._tournaments)
+            return "none: stable" if is_stable else "-"
         assert worst.best_reply
         layout = self._run.layout
         bare = [plugin_in(layout, one, "algorithm")[0] for one in layout.algorithms]
@@ -94,6 +104,27 @@ class TournamentAnswer(Answer):
         return f"{name} {worst.saving:4.0%}" if worst.saving >= 0.005 else f"{name}  <1%"
 
     def changes(self) -> list[str]:
+        return [*self._over_the_seasons(), *self._over_the_sizes()]
+
+    def _over_the_sizes(self) -> list[str]:
+        """Show by one algorithm how much a mean of group ratios hides: yours, or the widest."""
+        ranked = self._groups.ranked_by(GROUP_RATIO)
+        if not ranked or len({row.columns["agents"] for row in ranked[0].rows}) == 1:
+            return []
+
+        def ends(entry: BoardEntry) -> list[tuple[float, int]]:
+            values = sorted((row.measures[GROUP_RATIO], at) for at, row in enumerate(entry.rows))
+            return [values[0], values[-1]]
+
+        def interest(entry: BoardEntry) -> tuple[bool, float]:
+            (low, _), (high, _) = ends(entry)
+            return self._board.is_yours(entry), high - low
+
+        entry, places = max(ranked, key=interest), tournament_names(self._run.layout, "brief")
+        low, high = (f"{number(value, _DIGITS)} at {places[at]}" for value, at in ends(entry))
+        return [f"The group ratio of {self._name(entry)} ranges from {low} to {high}."]
+
+    def _over_the_seasons(self) -> list[str]:
         """Say whose group ratio clearly falls or rises from the fewest seasons to the most."""
         scenarios = self._run.layout.scenarios
         seasons = sorted({int(scenario["seasons"]) for scenario in scenarios})
@@ -123,19 +154,16 @@ class TournamentAnswer(Answer):
         ).strip()
 
     def footer(self) -> str:
-        board, count = self._board, len(self._tournaments)
-        text = (
-            "The field ratio is an agent's average ratio over all the opponents. The group ratio"
-            " is the group's cost in self-play divided by its optimum. Means are over"
-            f" {trials_of(self._run)}"
-        )
-        if count > 1:
-            text += f" in each of {count} tournaments, and a saving is the largest of the {count}"
+        board, places = self._board, tournament_names(self._run.layout, "brief")
+        text = f"{WHAT_THE_RATIOS_ARE} Means are over {trials_of(self._run)}"
+        if len(places) > 1:
+            where = listed_words(places) if len(places) <= 3 else f"{len(places)} settings"
+            text += f" for each of {where}"
         if left_out := len(board.chosen.scenarios) - len(board.scenarios):
             text += f", without {counted(left_out, 'scenario')} that had no result"
         means = [(entry, board.measure) for entry in board.entries]
         means += [(e, m) for e in self._groups.entries for m in ("average_ratio", GROUP_RATIO)]
-        widths = [entry.ends(m)[1] / entry.value(m) - 1 for entry, m in means if entry.value(m)]
-        if widths := list(filter(math.isfinite, widths)):
-            text += f". Their 95% intervals are within ±{math.ceil(100 * max(widths))}%"
-        return f"{text}; --full has each tournament."
+        sentences = [f"{text}.", about_intervals(means)]
+        if len(places) > 1:
+            sentences.append("A best reply is shown where it saves most; --full has them all.")
+        return " ".join(filter(None, sentences))

@@ -129,6 +129,10 @@ class StoredRun:
         return self._pairs[measure]
 
     def known(self, measure: str) -> str:
+        if self.layout.tournaments and measure in ("field_ratio", "own_ratio", GROUP_RATIO):
+            raise InputError(
+                f"{measure} is in the tournament's own table; name no measure for that"
+            )
         if measure not in (choices := [*OWN_MEASURES, *self.added_measures]):
             raise InputError(unknown("measure", measure, choices))
         return measure

@@ -113,10 +113,16 @@ def into_periods(rows: Rows, step: Length | None, rent: Fraction, setting: Setti
     filled = distinct(periods[rows.times <= rows.last_use_given])
     _note_the_spacing(rows, spacing, times, setting)
     _note_spikes(rows, uses.sum(axis=0), calendar, setting)
+    partial_ends = _partial_ends(calendar, times[0], rows.last_use_given, spacing or DAY)
+    if len(partial_ends) >= count:
+        setting.note(
+            f"{rows.file}: its rows do not span one whole {calendar.stride.unit}. The time without"
+            " rows counts as no use, so the advice is too low if use goes on in that time"
+        )
     return Periods(
         demand(slice(None)),
         [demand(slice(team, team + 1)) for team in range(teams)],
-        _partial_ends(calendar, times[0], rows.last_use_given, spacing or DAY),
+        partial_ends,
         int(np.ptp(filled)) + 1 - len(filled),
         spacing,
     )

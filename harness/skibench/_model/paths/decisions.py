@@ -158,6 +158,11 @@ def mix(
     """
     _within_size(probabilities)
     if isinstance(probabilities, Mapping):
+        if any(isinstance(day, Decision) for day in probabilities):
+            raise ValueError(
+                "the keys of a mix are buy days, as in mix({10: 0.5, 20: 0.5}); it cannot draw"
+                " among decisions such as pledges"
+            )
         days = [NEVER if day is None else day for day in probabilities]
         probabilities = [float(chance) for chance in probabilities.values()]
     chances, support = numbers(probabilities, "probabilities"), numbers(days, "buy days")

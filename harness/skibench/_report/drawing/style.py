@@ -37,7 +37,7 @@ def look(algorithm: int) -> dict[str, Any]:
     return {
         "color": colours[algorithm % len(colours)],
         "marker": _MARKERS[algorithm % len(_MARKERS)],
-        "linestyle": _DASHES[(algorithm // 2 + algorithm // 24) % len(_DASHES)],
+        "linestyle": _DASHES[(algorithm // 2 + algorithm // len(COLOURS)) % len(_DASHES)],
         "markerfacecolor": "none",
     }
 
