@@ -86,7 +86,3 @@ class Money:
 
     def shown(self, amount: Fraction | float) -> str:
         return f"{self.rounded(amount):,f}"
-
-    def in_a_sentence(self, amount: Fraction) -> str:
-        """Show a large amount to the cent, because 5,300.000 is easily misread as millions."""
-        return Money(Fraction(1)).shown(amount) if abs(amount) >= 100 else self.shown(amount)

@@ -68,7 +68,7 @@ def test_one_month_of_use_and_a_one_year_offer():
     )
     assert "The log shows only 31 days, which says little about 1 year" in text
     assert "cost more than renting in cash, but less when amortized" in text
-    assert "flatters" not in text
+    assert "hides" not in text
 
 
 @pytest.mark.slow
@@ -195,7 +195,7 @@ def test_periods_without_a_row_have_no_use():
     gapped = machines(10).drop(range(30, 100))
     filled = machines(10).assign(used=gapped.used).fillna(0)
     assert found(gapped, **RESERVATION)["policies"] == found(filled, **RESERVATION)["policies"]
-    assert "70 hours without a row count as no use" in printed(gapped, *FLAGS, *YEAR)
+    assert "no rows for 70 hours, where the use is taken as 0" in printed(gapped, *FLAGS, *YEAR)
 
 
 def test_rows_with_only_a_plan_do_not_extend_the_log():
@@ -248,11 +248,14 @@ def test_bad_input_is_named(every, options, message):
 def test_an_offer_that_can_never_pay_gets_a_note():
     [note] = found(log_of([240] * 9), **RESERVATION)["notes"]
     assert "can never pay: it costs 500.00, and in full use saves 36.50" in note
+    assert note.endswith("a machine that always runs needs covers = 24")
 
 
 def test_samples_within_the_hour_get_a_note_on_the_rent():
     [note] = found(log_of([3] * 96, "15min"), **RESERVATION)["notes"]
-    assert "15 minutes apart. Each unit is charged once" in note
+    assert "costs 0.4 an hour. If its hourly price is 0.1, give rent = 0.025" in note
+    [note] = found(log_of([3] * 96, "15min"), step="1h", **RESERVATION)["notes"]
+    assert "added up, and not averaged" in note
 
 
 def test_without_the_new_options_the_reading_is_stated():
@@ -398,3 +401,37 @@ def test_each_row_of_the_table_is_one_plan():
 def test_a_log_without_one_whole_day_gets_a_note(start, hours, is_short):
     notes = found(log_of([4] * hours, "h", f"2026-01-05 {start}:00"), **RESERVATION)["notes"]
     assert any("do not span one whole day" in note for note in notes) == is_short
+
+
+@pytest.mark.slow
+def test_daily_totals_are_said_to_overstate_in_the_text_and_in_the_figure():
+    hourly = machines(31)
+    daily = hourly.resample("D", on="when").sum().reset_index()
+    offer = RESERVATION | {"license_cost": 600}
+    by_day, by_hour = found(daily, **offer | {"covers": 24}), found(hourly, **offer)
+    assert (by_day["buy_now"]["count"], by_hour["buy_now"]["count"]) == (5, 4)
+    text = printed(daily, *FLAGS[:-1], "24", *YEAR, "--figure", "advice.svg")
+    assert "overstates the saving, and may advise too many licenses" in text
+    assert "A daily total hides" in Path("advice.svg").read_text("utf-8")
+
+
+def test_a_repeated_option_says_which_value_is_used():
+    machines(2).assign(other=1).to_csv("log.csv")
+    done = cli("backtest", "log.csv", *FLAGS, *YEAR, "--usage", "other")
+    assert "--usage takes one value and was given 2, so only 'other' is used" in done.stderr
+    offers = "--offer", "cost=5,term=1d", "--offer", "cost=9,term=2d"
+    assert "takes one value" not in cli("backtest", "log.csv", *FLAGS, *offers).stderr
+
+
+@pytest.mark.slow
+def test_the_figure_of_a_short_log_ends_at_the_amortized_costs(monkeypatch):
+    figures = []
+    monkeypatch.setattr("skibench._report.drawing.cover.save", lambda f, _: figures.append(f))
+    result = skibench.backtest(machines(31), date="when", usage="used", **RESERVATION)
+    result.save_figure("advice.png")
+    outlook, use, spend = figures[0].axes
+    assert outlook.lines[1].get_ydata().tolist() == [-2500, 4 * 876 + 584 - 2500]
+    assert use.lines[-1].get_ydata().tolist() == [5, 5]
+    best, lookback = 2500 * 31 / 365 + 31 * 0.8, 36 + 2500 * 30 / 365
+    ends = [line.get_ydata()[-1] for line in spend.lines]
+    assert ends == pytest.approx([372, best, 372, lookback, 372])

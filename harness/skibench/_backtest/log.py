@@ -14,6 +14,7 @@ from .._reading.order import order_by
 from .._reading.sums import distinct
 from .._text import counted, listed_words
 from ..limits import MAX_DAYS
+from .labels import LabelColumn
 from .rows import Names, Rows
 
 _MOST_CELLS = 2 * 10**7  # teams x dates
@@ -140,7 +141,11 @@ def note_the_rows(rows: Rows, setting: Setting) -> None:
 
 def _note_what_is_mixed(rows: Rows, setting: Setting) -> None:
     """List what the use consists of. Only the user knows which of it a license would cover."""
-    if not (mixed := [column for column in rows.label_columns if not column.is_filtered]):
+    # A bill often has one division under several names, such as a team and its account.
+    by_shares: dict[tuple[float, ...], LabelColumn] = {}
+    for column in (column for column in rows.label_columns if not column.is_filtered):
+        by_shares.setdefault(tuple(column.shares.values()), column)
+    if not (mixed := list(by_shares.values())):
         return
     parts = [*map(str, mixed[:_MOST_COLUMNS]), *(one.name for one in mixed[_MOST_COLUMNS:])]
     setting.note(

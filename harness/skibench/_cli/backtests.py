@@ -50,7 +50,8 @@ def backtest(
         text("LENGTH", "The length of a period, such as 1h. [default: the log's, or 1d]"),
     ] = None,
     held: Annotated[
-        list[str] | None, text("N", "The licenses that you hold now: 6, or 6,until=2026-12-31.")
+        list[str] | None,
+        text("N", "The licenses that you hold now: 6, or 6,until=2026-12-31,offer=1y."),
     ] = None,
     knows_today: Annotated[
         bool, Option("--knows-today", help="Let policies see each date's use in advance.")
@@ -74,7 +75,7 @@ def backtest(
         str | None, text("B", "What one license for all teams costs. [default: the same]")
     ] = None,
     figure: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the spend over time: png, svg or pdf.")
+        Path | None, Option(metavar="FILE", help="Draw the advice and the spend: png, svg or pdf.")
     ] = None,
     json: Json = False,
     plugin: Plugins = None,
@@ -83,8 +84,9 @@ def backtest(
 ) -> None:
     """Replay a log of use, and say what to buy.
 
-    It shows what each buying policy would have spent. For a reservation, add --term 1y --covers 1.
-    For a weekly pass, add --term 7d.
+    It shows what each buying policy would have spent. For a reserved machine, add --term 1y, with
+    --covers 1 if each row counts machines, or --covers 24 if it has a day's machine hours. For a
+    weekly pass, add --term 7d.
 
     \b
     Example, where seats.csv is these three lines:

@@ -5,14 +5,14 @@ from fractions import Fraction
 from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
 from .._expiring.calendar import Calendar, Length
-from .._text import counted, short
+from .._text import short
 
 _SLIGHT = Fraction(1, 20)  # a saving of less than this share of a license's price
 
 
 def advice_in_words(found: ExpiringResult) -> list[str]:
     """Return a headline, and then a sentence for each reason or caution."""
-    advice, shown = found.together.advice, found.money.in_a_sentence
+    advice, shown = found.together.advice, found.shown
     assert advice  # only a single team's account can lack advice
     best = advice.choices[0]
     whose = ", pooled" if found.teams else ""
@@ -55,14 +55,11 @@ def _premise(found: ExpiringResult, advice: OfferAdvice) -> str:
 
 
 def _outlook(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
-    best, shown = advice.choices[0], found.money.in_a_sentence
-    margin = f"It still pays if use falls by {best.tolerated_fall}%."
-    if not best.tolerated_fall:
-        margin = "It no longer pays if use falls by 1%."
+    best, shown = advice.choices[0], found.shown
     sentences = [
         f"{_premise(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and breaks"
         f" even around {best.break_even_on}.",
-        f"{margin} If use stops at once, you lose all {shown(best.cost)}.",
+        found.about_risk(),
     ]
     last = best.saving_of_the_last
     if best.count > 1 and last is not None and last < _SLIGHT * best.offer.cost:
@@ -85,7 +82,7 @@ def _evidence(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     verb = "saved" if saving >= 0 else "lost"
     return [
         f"Bought {(best.offer.term or HORIZON).words} earlier, the same would have {verb}"
-        f" {found.money.in_a_sentence(abs(saving))}."
+        f" {found.shown(abs(saving))}."
     ]
 
 
@@ -93,13 +90,15 @@ def _runner_up(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, *others = advice.choices
     if not (others and (second := others[0]).count):
         return []
-    shown, dates = found.money.in_a_sentence, max(best.dates, second.dates)
+    shown, dates = found.shown, max(best.dates, second.dates)
     longer = _term(best if best.dates == dates else second)
     less = (best.saving / best.dates - second.saving / second.dates) * dates
-    renewed = "" if best.dates == second.dates else ", renewals included"
+    over_the_same_time = ""
+    if best.dates != second.dates:
+        over_the_same_time = f" Over {longer}, with renewals, the first is ahead by {shown(less)}."
     return [
-        f"Next best is {counted(second.count, 'license')}{_offer_name(found, second)} for"
-        f" {shown(second.cost)}. Over {longer}{renewed}, its saving is lower by {shown(less)}."
+        f"Next best is {found.name_of_purchase(1)} for {shown(second.cost)}, saving"
+        f" {shown(second.saving)} over {_term(second)}.{over_the_same_time}"
     ]
 
 
@@ -108,7 +107,7 @@ def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     if not demand.use[lately.start :].any():
         used = demand.use.sum(axis=1).nonzero()[0]
         return [f"The log has no use after {demand.calendar.last_day(used[-1])}."]
-    shown, one = found.money.in_a_sentence, "one more" if advice.held else "a"
+    shown, one = found.shown, "one more" if advice.held else "a"
     sentences = [
         f"{_premise(found, advice)}, {one} license{_offer_name(found, nearest)} saves"
         f" {shown(nearest.spares)} of rent over {_term(nearest)} on average, and costs"

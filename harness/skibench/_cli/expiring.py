@@ -37,6 +37,8 @@ def show(found: ExpiringResult, use: str) -> None:
         blocks = ["", _log(found, use), "", *_results(found, is_abridged, most_teams)]
         if sum(map(_height, blocks)) <= room:
             break
+    else:
+        blocks[1] = _log(found, use, with_hindsight=False)  # the table has that too
     say(f"{offers}\n")
     say(headline, "bold")
     say("\n".join(reasons), indent=2)
@@ -67,9 +69,7 @@ def _offers_in_words(found: ExpiringResult) -> str:
         return f"takes {float(100 * offer.discount):.6g}% off {what}"
 
     def price(offer: Offer) -> str:
-        words = (
-            f"{money.in_a_sentence(offer.cost)} for {offer.term.words if offer.term else 'ever'}"
-        )
+        words = f"{found.shown(offer.cost)} for {offer.term.words if offer.term else 'ever'}"
         is_named = offers[1:] and offer.name != str(offer.term)
         return f"{words} ({short(offer.name, 24)})" if is_named else words
 
@@ -79,24 +79,12 @@ def _offers_in_words(found: ExpiringResult) -> str:
         prices = ", or ".join(price(one) for one in offers if cover(one) == words)
         sentences.append(f"{subject} {words}, and costs {prices}.")
     if found.teams and (own := found.teams[0].offers) != offers:
-        sentences.append(
-            f"That is when pooled; a team's own costs {money.in_a_sentence(own[0].cost)}."
-        )
-    # A monthly plan's quota is meant for the month's total.
-    limits = [one for one in offers if one.covers and not (step.months and one.term == step)]
-    if limits and step.days >= 1:
-        total = "daily total" if step.days == 1 else f"total over {step.words}"
-        sentences.append(
-            f"A {total} hides the busy and idle hours. If the cover is really by the hour, as for"
-            " a reserved machine, that flatters the license: use an hourly log."
-        )
-    elif limits and step != found.periods.spacing:
-        sentences.append(f"A total over {step.words} hides any peaks, which flatters the license.")
-    return " ".join(sentences)
+        sentences.append(f"That is when pooled; a team's own costs {found.shown(own[0].cost)}.")
+    return " ".join([*sentences, found.about_totals()]).strip()
 
 
-def _log(found: ExpiringResult, use: str) -> str:
-    together, periods, shown = found.together, found.periods, found.money.in_a_sentence
+def _log(found: ExpiringResult, use: str, with_hindsight: bool = True) -> str:
+    together, periods, shown = found.together, found.periods, found.shown
     calendar, step = together.demand.calendar, together.demand.calendar.step
     period = step.unit if step.count == 1 else "period"
     last_day = calendar.last_day(calendar.count - 1)
@@ -104,8 +92,10 @@ def _log(found: ExpiringResult, use: str) -> str:
     if step.days > 1 and (ends := periods.partial_ends):
         sentences.append(f"Its rows span only part of the {' and the '.join(ends)} {period}.")
     if periods.empty:
-        verb = "counts" if periods.empty == 1 else "count"
-        sentences.append(f"{counted(periods.empty, period)} without a row {verb} as no use.")
+        empty = counted(periods.empty, period) + (f" of {step.words}" if step.count > 1 else "")
+        sentences.append(f"It has no rows for {empty}, where the use is taken as 0.")
+    if not with_hindsight:
+        return " ".join(sentences)
     if (saving := together.renting - together.best.cash) > 0:
         bought = _purchases(found, together.best)
         sentences.append(
@@ -147,7 +137,7 @@ def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[
     if found.teams:
         blocks += [_teams(found, shows_amortized, most_teams), ""]
         if shows_amortized:
-            saving = found.money.in_a_sentence(found.pooling_savings()[0])
+            saving = found.shown(found.pooling_savings()[0])
             remarks.append(f"In cash, pooling saves {saving} in hindsight.")
     if shows_amortized:
         remarks.append(
@@ -176,7 +166,7 @@ def _bills(found: ExpiringResult, keys: list[Key], shows_amortized: bool) -> _Ta
     def row(title: str, bill: Bill) -> list[str]:
         cells = [title, f"{bill.bought.sum():,}"]
         for cost in (bill.cash, bill.amortized) if shows_amortized else (bill.cash,):
-            cells += [found.money.shown(cost), percent(float(1 - cost / together.renting))]
+            cells += [found.shown(cost), percent(float(1 - cost / together.renting))]
         return cells
 
     rows = [row(found.title_of(key), together.bills[key]) for key in keys]
@@ -215,7 +205,7 @@ def _teams(found: ExpiringResult, shows_amortized: bool, most: int) -> _Table:
     titles = ["buy now", "renting", "hindsight", *(short(found.title_of(k), 28) for k in keys)]
     headings = ["alone, amortized" if shows_amortized else "each team alone"]
     headings += [title.replace(" ", "\xa0") for title in titles]
-    rows = [[name, buy, *map(found.money.shown, amounts)] for name, buy, amounts in lines]
+    rows = [[name, buy, *map(found.shown, amounts)] for name, buy, amounts in lines]
     if not (listed and all(team.advice for team in teams)):
         for row in (headings, *rows):
             del row[1]

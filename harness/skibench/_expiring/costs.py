@@ -35,6 +35,7 @@ class Bill:
     cash: Fraction
     amortized: Fraction
     by_date: Array  # the cash paid by the end of each date, in floats
+    amortized_by_date: Array  # the same, with each price spread evenly over its term
 
 
 def dates_within(calendar: Calendar, offer: Offer) -> tuple[Array, Array]:
@@ -46,6 +47,7 @@ def dates_within(calendar: Calendar, offer: Offer) -> tuple[Array, Array]:
 def bill(demand: Demand, offers: Sequence[Offer], bought: Array) -> Bill:
     held = np.zeros_like(bought)
     fees = amortized_fees = Fraction(0)
+    spread_fees = np.zeros(demand.calendar.count)
     for i, offer in enumerate(offers):
         within, term = dates_within(demand.calendar, offer)
         for date in np.flatnonzero(bought[i]):
@@ -53,12 +55,15 @@ def bill(demand: Demand, offers: Sequence[Offer], bought: Array) -> Bill:
             fee = offer.cost * int(bought[i, date])
             fees += fee
             amortized_fees += fee * Fraction(int(within[date]), int(term[date]))
+            spread_fees[date : date + within[date]] += float(fee) / term[date]
     layers = spared(demand.use, offers, held)
     rented = demand.units - sum(share * int(parts.sum()) / PARTS for share, parts in layers)
     daily = demand.use.sum(axis=1) - sum(float(share) * parts for share, parts in layers)
-    paid = daily * float(demand.rent / PARTS) + [float(offer.cost) for offer in offers] @ bought
+    daily_rent = daily * float(demand.rent / PARTS)
+    paid = daily_rent + [float(offer.cost) for offer in offers] @ bought
     rent = rented * demand.rent
-    return Bill(offers, bought, held, rent + fees, rent + amortized_fees, paid.cumsum())
+    by_date = paid.cumsum(), (daily_rent + spread_fees).cumsum()
+    return Bill(offers, bought, held, rent + fees, rent + amortized_fees, *by_date)
 
 
 def always_enough(demand: Demand, offer: Offer) -> Array:

@@ -54,6 +54,39 @@ class ExpiringResult:
         title = {RENT: "always renting", BUY: "holding enough"}.get(label, label)
         return f"{title} ({offer})" if offer and self.together.offers[1:] else title
 
+    def shown(self, amount: Fraction) -> str:
+        """Show large amounts to the cent, because 5,300.000 is easily misread as millions."""
+        is_large = self.together.renting >= 100 and not 0 < abs(amount) < Fraction(1, 100)
+        return (Money(Fraction(1)) if is_large else self.money).shown(amount)
+
+    def about_totals(self) -> str:
+        """Warn if the periods may be longer than those in which a license's cover is limited."""
+        step = self.together.demand.calendar.step
+        # A monthly plan's quota is meant for the month's total.
+        if not any(o.covers and not (step.months and o.term == step) for o in self.together.offers):
+            return ""
+        overstates = "overstates the saving, and may advise too many licenses"
+        if step.days >= 1:
+            total = "daily total" if step.days == 1 else f"total over {step.words}"
+            return (
+                f"A {total} hides the busy and idle hours. If the cover is really by the hour, as"
+                f" for a reserved machine, it {overstates}. Hourly counts, such as those from"
+                " monitoring, avoid that."
+            )
+        if step != self.periods.spacing:
+            return f"A total over {step.words} hides any peaks, so it {overstates}."
+        return ""
+
+    def about_risk(self) -> str:
+        """Say how far use may fall before the advised purchase makes a loss."""
+        assert self.together.advice
+        best = self.together.advice.choices[0]
+        subject = "It still costs" if best.count == 1 else "Together they still cost"
+        margin = f"{subject} less than renting if use falls by {best.tolerated_fall}%."
+        if not best.tolerated_fall:
+            margin = "Renting is cheaper if use falls by just 1%."
+        return f"{margin} If use stops at once, you lose all {self.shown(best.cost)}."
+
     def best_bills(self) -> dict[str, Bill]:
         """Return the best purchases in hindsight by title. The accounting may make that two."""
         best, amortized = self.together.best, self.together.best_amortized
@@ -61,13 +94,13 @@ class ExpiringResult:
             return {"best in hindsight": best}
         return {"best in hindsight, cash": best, "best in hindsight, amortized": amortized}
 
-    def name_of_purchase(self) -> str:
-        """Name what the advice is to buy, as in "5 more licenses (1y)"."""
+    def name_of_purchase(self, rank: int = 0) -> str:
+        """Name the best purchase or a runner-up, as in "5 more licenses (1y)"."""
         advice = self.together.advice
         assert advice  # only a single team's account can lack advice
-        best = advice.choices[0]
-        what = counted(best.count, "more license" if advice.held else "license")
-        return f"{what} ({short(best.offer.name, 24)})" if self.together.offers[1:] else what
+        choice = advice.choices[rank]
+        what = counted(choice.count, "more license" if advice.held else "license")
+        return f"{what} ({short(choice.offer.name, 24)})" if self.together.offers[1:] else what
 
     def to_json(self) -> Record:
         calendar, together = self.together.demand.calendar, self._account(self.together)
@@ -180,6 +213,9 @@ class ExpiringResult:
             f"{unit} {calendar.step.each}",
             bills,
             together.bills[RENT, None],
+            self.about_totals(),
+            # On a log too short for any license to earn its price, cash would argue for renting.
+            bool(together.best_amortized.bought.any() and not together.best.bought.any()),
             file,
         )
 
@@ -202,8 +238,10 @@ class ExpiringResult:
             break_even_on=str(best.break_even_on),
             cost=float(best.cost),
             saving=float(best.saving),
-            cost_text=self.money.in_a_sentence(best.cost),
-            saving_text=self.money.in_a_sentence(best.saving),
+            cost_text=self.shown(best.cost),
+            saving_text=self.shown(best.saving),
+            risk=self.about_risk(),
+            licenses=best.count + sum(one.count for one in advice.held),
             cover=float(sum(filter(None, covers))) if all(covers) else None,
         )
 

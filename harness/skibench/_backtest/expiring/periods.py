@@ -111,7 +111,7 @@ def into_periods(rows: Rows, step: Length | None, rent: Fraction, setting: Setti
         return Demand(calendar, uses[own].sum(axis=0), rent, plan)
 
     filled = distinct(periods[rows.times <= rows.last_use_given])
-    _note_the_spacing(rows, spacing, times, setting)
+    _note_the_spacing(rows, spacing, step, times, setting)
     _note_spikes(rows, uses.sum(axis=0), calendar, setting)
     partial_ends = _partial_ends(calendar, times[0], rows.last_use_given, spacing or DAY)
     if len(partial_ends) >= count:
@@ -147,7 +147,9 @@ def _note_spikes(rows: Rows, use: Array, calendar: Calendar, setting: Setting) -
     setting.note(note)
 
 
-def _note_the_spacing(rows: Rows, spacing: Length | None, times: Array, setting: Setting) -> None:
+def _note_the_spacing(
+    rows: Rows, spacing: Length | None, step: Length, times: Array, setting: Setting
+) -> None:
     if not spacing and len(times) > 2 and np.diff(times).min() >= np.timedelta64(7, "D"):
         setting.note(
             f"{rows.file}: its rows are a week or more apart, and each counts as use on its own"
@@ -155,10 +157,17 @@ def _note_the_spacing(rows: Rows, spacing: Length | None, times: Array, setting:
         )
     # Such rows are often samples of how many machines run, while prices are quoted by the hour.
     if spacing and spacing.days < 1 and spacing.minutes != 60 and rows.measure == "units":
-        setting.note(
-            f"{rows.file}: its rows are {spacing.words} apart. Each unit is charged once, so the"
-            " rent must be the price of a unit for that long"
+        assert setting.rent
+        rent, in_an_hour = float(setting.rent), 60 / spacing.minutes
+        note = (
+            f"{rows.file}: its rows are {spacing.words} apart, and each unit in each row costs the"
+            f" rent. So a machine that is in every row costs {rent * in_an_hour:.10g} an hour. If"
+            f" its hourly price is {rent:.10g}, give"
+            f" {option_text('rent', float(f'{rent / in_an_hour:.10g}'))}"
         )
+        if step != spacing:
+            note += f". The rows within {step.words} are added up, and not averaged"
+        setting.note(note)
 
 
 def _partial_ends(

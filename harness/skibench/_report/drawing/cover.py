@@ -11,10 +11,10 @@ from matplotlib.patches import Patch
 
 from ..._expiring.costs import Bill
 from ..._model.arrays import Array
-from ..._text import short
+from ..._text import counted, short
 from .outlook import Outlook, draw_outlook
 from .spend import label_dates_and_amounts
-from .style import GREY, MOST_LINES, add_legend, look, new_figure, save, theme
+from .style import GREY, MOST_LINES, add_legend, add_note, look, new_figure, save, theme
 
 _USE = "#B8B8B8"
 _RENTED: dict[str, Any] = {"color": GREY, "linewidth": 3.5, "alpha": 0.5, "zorder": 1}
@@ -29,6 +29,8 @@ def save_cover(
     unit: str,
     bills: dict[str, Bill],
     renting: Bill,
+    caution: str,
+    is_amortized: bool,
     file: Path,
 ) -> None:
     """`use` is dates x periods, and `edges` has the start of each date and the end of the last."""
@@ -40,8 +42,8 @@ def save_cover(
     heights = [2.2, 0.3 + 0.25 * len(bills), 2.4] if is_in_bars else [3, 2.4]
     advised = outlook if outlook and outlook.cover and not is_in_bars else None
     with theme():
-        keys = _legend_keys(use, list(bills), bool(advised))
-        above = [2.1] if outlook else []
+        keys = _legend_keys(use, list(bills), advised)
+        above = [2.3] if outlook else []
         figure = new_figure(title, 7.5, sum(above + heights), list(keys))
         panels = list(figure.subplots(len(above + heights), height_ratios=above + heights))
         if outlook:
@@ -58,10 +60,10 @@ def save_cover(
             else:
                 cover = [float(offer.covers or 0) for offer in bill.offers] @ bill.held
                 top.plot(edges, _closed(cover), drawstyle="steps-post", **_line(at))
-            _draw_spend(spend, edges, bill, _line(at))
+            _draw_spend(spend, edges, bill, is_amortized, _line(at))
         if advised:
             top.plot([advised.recent_from, edges[-1]], [advised.cover] * 2, **_ADVISED)
-        _draw_spend(spend, edges, renting, _RENTED)
+        _draw_spend(spend, edges, renting, is_amortized, _RENTED)
         for axes in bars:
             axes.set_yticks(range(len(bills)), [short(label, 28) for label in bills])
             axes.set(ylim=(len(bills) - 0.4, -0.6), title="When each holds a license")
@@ -70,21 +72,19 @@ def save_cover(
         # With a little room below 0, so that a policy that holds nothing is seen too.
         top.set(ylabel=unit, ylim=(0 if is_in_bars else -0.03 * use.max(), None))
         top.set_title("Past use" if is_in_bars else "Past use, and what each way of buying covers")
-        spend.set(ylabel="cash paid so far", ylim=(0, None), xlim=(edges[0], edges[-1]))
+        spend.set(ylim=(0, None), xlim=(edges[0], edges[-1]))
         spend.set_xlabel(f"{edges[0]} to {edges[-1] - np.timedelta64(1, 'D')}")
-        outlasts = any(bill.cash != bill.amortized for bill in bills.values())
-        caveat = ", with the full price of licenses that outlast the log" if outlasts else ""
-        spend.set_title(f"Past spend{caveat}")
-        add_legend(figure, list(keys.values()), list(keys))
+        _label_spend(spend, list(bills.values()), is_amortized)
+        add_note(add_legend(figure, list(keys.values()), list(keys)), caution, 7.5)
         save(figure, file)
 
 
-def _legend_keys(use: Array, titles: list[str], has_advice: bool) -> dict[str, Artist]:
+def _legend_keys(use: Array, titles: list[str], advised: Outlook | None) -> dict[str, Artist]:
     keys: dict[str, Artist] = {"use": Patch(color=_USE)}
     if use.shape[1] > 1:
         keys = {"a day's lowest use": keys["use"], "its highest": Patch(color=_USE, alpha=0.4)}
-    if has_advice:
-        keys["advised cover, on recent use"] = Line2D([], [], **_ADVISED)
+    if advised:
+        keys[f"advised cover: {counted(advised.licenses, 'license')}"] = Line2D([], [], **_ADVISED)
     keys |= {title: Line2D([], [], **_line(at)) for at, title in enumerate(titles)}
     return keys | {"always renting": Line2D([], [], **_RENTED)}
 
@@ -110,8 +110,23 @@ def _draw_bars(axes: Axes, edges: Array, bill: Bill, at: int) -> None:
     axes.barh(at, ends - starts, 0.6, starts, color=look(at)["color"], ec="white", lw=edge)
 
 
-def _draw_spend(axes: Axes, edges: Array, bill: Bill, style: dict[str, Any]) -> None:
-    """Licenses are paid at the start of a date, and rent as it goes by."""
+def _label_spend(axes: Axes, bills: list[Bill], is_amortized: bool) -> None:
+    if is_amortized:
+        title = "Past cost, with each license's price spread over its term"
+        axes.set(title=title, ylabel="amortized cost so far")
+        return
+    outlasts = any(bill.cash != bill.amortized for bill in bills)
+    caveat = ", with the full price of licenses that outlast the log" if outlasts else ""
+    axes.set(title=f"Past spend{caveat}", ylabel="cash paid so far")
+
+
+def _draw_spend(
+    axes: Axes, edges: Array, bill: Bill, is_amortized: bool, style: dict[str, Any]
+) -> None:
+    """In cash, licenses are paid at the start of a date, and rent as it goes by."""
+    if is_amortized:
+        axes.plot(edges, np.append(0, bill.amortized_by_date), **style)
+        return
     fees = [float(offer.cost) for offer in bill.offers] @ bill.bought
     before = np.append(0, bill.by_date)
     amounts = np.column_stack([before, before + np.append(fees, 0)])

@@ -1,5 +1,6 @@
 """Draw what an advised purchase is expected to save, from its date to the end of its term."""
 
+import textwrap
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,9 @@ class Outlook:
     saving: float
     cost_text: str
     saving_text: str
-    cover: float | None  # of all the licenses that are then held, unless that is unlimited
+    risk: str  # what happens if use falls, in words
+    licenses: int  # how many are then held in all
+    cover: float | None  # of those licenses, unless that is unlimited
 
 
 def draw_outlook(axes: Axes, outlook: Outlook) -> None:
@@ -41,6 +44,6 @@ def draw_outlook(axes: Axes, outlook: Outlook) -> None:
     axes.margins(x=0.02, y=0.25)
     axes.set(
         title=f"If use stays as it has been, this breaks even around {outlook.break_even_on}",
-        xlabel=f"{outlook.start} to {outlook.end - np.timedelta64(1, 'D')}",
+        xlabel=textwrap.fill(outlook.risk, 75),
         ylabel="saving so far",
     )
