@@ -1,5 +1,6 @@
 """Measure how long a user waits for the built-in suites, at first and with the loops compiled."""
 
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -8,28 +9,33 @@ from timing import process, show
 FIRST_RUN_TARGETS = {"paper": 3, "head-to-head": 2, "errors": 2}  # in the order of running
 WARM_SUITES = ("antoniadis", "two-predictors", "errors", "head-to-head", "multiagent")
 WARM_TARGET = 4
+ROUNDS = 3
 
 
 def waiting() -> None:
-    """Time whole commands with their default options, starting from an empty cache of loops.
+    """Time whole commands with their default options, and take each one's median of the rounds."""
+    rounds = [_one_round() for _ in range(ROUNDS)]
+    seconds = {run: statistics.median(one[run] for one in rounds) for run in rounds[0]}
+    for suite, target in FIRST_RUN_TARGETS.items():
+        first, warm = seconds["first", suite], seconds["warm", suite]
+        _show_ratio(f"the first {suite} over its warm run", first, warm, target)
+    for suite in WARM_SUITES:
+        warm, paper = seconds["warm", suite], seconds["warm", "paper"]
+        _show_ratio(f"the warm {suite} over the warm paper", warm, paper, WARM_TARGET)
 
-    A warm time is the better of two runs, as the first may still compile a loop.
-    """
+
+def _one_round() -> dict[tuple[str, str], float]:
+    """Start from an empty cache of loops, and run every suite."""
     with tempfile.TemporaryDirectory() as folder:
         out, cache = str(Path(folder, "out")), str(Path(folder, "cache"))
 
-        def seconds(suite: str) -> float:
+        def seconds(suite: str, *more: str) -> float:
             words = "-m", "skibench", "run", suite, "--out", f"{out}-{suite}", "--overwrite"
-            return process(*words, NUMBA_CACHE_DIR=cache).seconds
+            return process(*words, *more, NUMBA_CACHE_DIR=cache).seconds
 
-        first = {suite: seconds(suite) for suite in FIRST_RUN_TARGETS}
-        warm = {suite: min(seconds(suite), seconds(suite)) for suite in ("paper", *WARM_SUITES)}
-    for suite, target in FIRST_RUN_TARGETS.items():
-        _show_ratio(f"the first {suite} over its warm run", first[suite], warm[suite], target)
-    for suite in WARM_SUITES:
-        _show_ratio(
-            f"the warm {suite} over the warm paper", warm[suite], warm["paper"], WARM_TARGET
-        )
+        found = {("first", suite): seconds(suite) for suite in FIRST_RUN_TARGETS}
+        seconds("multiagent", "--no-report")  # this alone has a loop that is not yet compiled
+        return found | {("warm", suite): seconds(suite) for suite in ("paper", *WARM_SUITES)}
 
 
 def _show_ratio(what: str, seconds: float, baseline: float, target: int) -> None:

@@ -161,7 +161,9 @@ def test_a_tie_for_the_best_reply_and_both_places_of_your_rule_are_told():
     assert found[["best_reply", "tied_replies"]].values.tolist() == [["rent", 1]]
     text = " ".join(done.stdout.split())
     assert "rent* " in text
-    assert "mine is number 2 of 3 for the group. Against the field it is number" in text
+    assert re.search(
+        r"mine is number 2 of 3 for the group \([\d.]+\). Against the field it is", text
+    )
 
 
 @pytest.mark.slow
@@ -407,3 +409,17 @@ def test_check_tries_a_rule_among_agents_if_it_asks_for_them():
     ]
     assert not failed(OnlyInGames)
     assert not any("among" in one.plugin for one in skibench.check("break-even"))
+
+
+def test_an_infinite_ratio_is_explained_and_a_table_states_its_setting():
+    file = plugin_file("mine.py", "return skibench.pledge([5])")
+    suite = write("s.toml", 'license_cost = 10\nagents = 3\nalgorithms = ["rent"]\nsamples = 50')
+    words = "--algorithm", "mine", "--set", "durations=uniform:high=40", "--out", "out"
+    done = cli("run", suite, "--plugin", file, *words, "--no-report")
+    # Two others who pledge 5 make day 1 free in self-play, which is half of the trials.
+    why = "It pays on a free day 1 in 50.0% of trials, so its average is infinite"
+    assert why in " ".join(done.stdout.split())
+    for format in ("latex", "markdown"):
+        table = skibench.load("out").table(format)
+        assert "The setting is B=10; stays: uniform low=1, high=40" in table
+        assert "first day that the others have made free" in table

@@ -174,7 +174,11 @@ def show_in_full(chosen: Selection, measures: list[str]) -> None:
             table(headings, rows, 0)
     if best := _best_values(chosen, LEAST_VALUES):
         write("\n".join(["", *best]))
-    headline = answer_for(leaderboard_of(run), names).headline(with_marks=False) if is_whole else []
+    answer = answer_for(leaderboard_of(run), names)
+    headline = answer.headline(with_marks=False) if is_whole else []
     if sentences := dict.fromkeys([*headline, *cautions_of_winners(chosen, names)]):
         say("\n".join(["", *sentences]))
-    say(f"\n{WHAT_A_RATIO_IS} {method(run)}", "dim")
+    terms = WHAT_A_RATIO_IS
+    if run.layout.tournaments:
+        terms = f"{answer.legend()} {tournament.WHAT_THE_RATIOS_ARE}"
+    say(f"\n{terms} {method(run)}", "dim")

@@ -116,7 +116,10 @@ class Answer:
         if any(len(sweep) > 1 for sweep in board.sweep_of.values()):
             sentences.append('"(of N)" marks the best of N parameter values.')
         if any(math.isinf(entry.value("average_ratio")) for entry in board.entries):
-            sentences.append('"inf in N%" gives the share of trials with an infinite ratio.')
+            sentences.append(
+                '"inf in N%" gives the share of trials in which it pays on a free first day, where'
+                " the best cost is 0."
+            )
         return " ".join(sentences)
 
     def footer(self) -> str:
@@ -245,7 +248,7 @@ class Answer:
         board, found = self._board, []
         for entry in [e for e in board.leading(board.entries) if board.is_yours(e)][:_MOST_YOURS]:
             if placing := self._findings.placing(entry):
-                text = self._placing(placing)
+                text = self._placing(placing) + self._why_infinite(entry)
             elif entry.failed:
                 text = f"failed in {counted(entry.failed, 'scenario')}"
             else:
@@ -264,6 +267,16 @@ class Answer:
             return text + _AS_SEARCHED
         gap = abs(rival.value(measure) - entry.value(measure))
         return f"{text}, by {number(gap)}" if placing.side and math.isfinite(gap) else text
+
+    def _why_infinite(self, entry: BoardEntry) -> str:
+        if self._board.measure != "average_ratio" or not math.isinf(entry.value("average_ratio")):
+            return ""
+        share, rest = entry.order("average_ratio")
+        others = f" ({number(rest)} on the rest)" if share < 1 else ""
+        return (
+            f". It pays on a free day 1 in {percent(share)} of trials, so its average is"
+            f" infinite{others}, and it is ranked by that share"
+        )
 
     def _within_error(self) -> str:
         if not (found := self._findings.within_error):

@@ -11,6 +11,10 @@ from .names import symbol
 
 FIRST_DECISION = "†"
 WHAT_A_RATIO_IS = "A ratio is the cost divided by the best cost in hindsight, so lower is better."
+WHY_INFINITE = (
+    "A trial's ratio is infinite if the agent pays on a first day that the others have made free,"
+    " as the best cost is then 0."
+)
 WHAT_WORST_CASES_ARE = (
     "Consistency is the worst ratio when the length of the stay is predicted correctly, and"
     " robustness is the worst for any prediction."

@@ -19,7 +19,7 @@ from .leaderboard import BoardEntry
 from .names import algorithm_names, is_of_a_world, scenario_names, world_names
 from .ranking import cautions_of_winners, standings
 from .selection import Selection
-from .tournament import WHAT_THE_RATIOS_ARE, Contestant, about_intervals
+from .tournament import Contestant, about_intervals, about_the_table
 
 COLUMN_WIDTH = 229  # points: one column of LaTeX's two-column article
 
@@ -149,7 +149,7 @@ def _of_entries(entries: list[tuple[BoardEntry, str]]) -> list[_TableCell]:
 def _about_tournaments(chosen: Selection, tournaments: list[list[Contestant]]) -> str:
     means = (mean for own in tournaments for one in own for mean in one.ratios.values())
     sentences = (
-        WHAT_THE_RATIOS_ARE,
+        about_the_table(chosen.run, tournaments),
         "The last columns are the robustness with no other agents, and what one agent saves by its"
         f" best reply to self-play. Means are over {trials_of(chosen.run)}.",
         about_intervals(means),

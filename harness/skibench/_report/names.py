@@ -8,7 +8,7 @@ from typing import Literal
 from .._api.parameters import shown
 from .._api.plugin_kinds import ROLES
 from .._storage.layout import TOURNAMENT_KEYS, Columns, Layout
-from .._text import one_line
+from .._text import one_line, short
 
 Style = Literal["typed", "printed", "brief"]
 
@@ -19,11 +19,15 @@ GREEK = {
     "delta": "δ",
     "epsilon": "ε",
     "eta": "η",
+    "theta": "θ",
+    "kappa": "κ",
     "lambda": "λ",
     "mu": "μ",
     "rho": "\N{GREEK SMALL LETTER RHO}",
     "sigma": "\N{GREEK SMALL LETTER SIGMA}",
     "tau": "τ",
+    "phi": "φ",
+    "omega": "ω",
 }
 _SYMBOLS = GREEK | {"lam": "λ"}
 LONG_NAME = 30
@@ -146,6 +150,18 @@ def scenario_names(
         for at in range(len(scenarios))
     ]
     return with_short_numbers(list(map(one_line, names)))
+
+
+def shared_setting(layout: Layout) -> str:
+    """State the license cost, the stays and their noise, as far as all scenarios share them."""
+    first, differing = layout.scenarios[0], varying(layout.scenarios)
+    parts = [] if "license_cost" in differing else [f"B={shown(first['license_cost'])}"]
+    for role, words in (("durations", "stays"), ("self_noise", "noise on the predicted stay")):
+        if role in first and not any(role_of(key) == role for key in differing):
+            name, _, parameters = plugin_in(layout, first, role)
+            values = (f"{symbol(key)}={short(shown(v), 24)}" for key, v in parameters.items())
+            parts.append(" ".join([f"{words}:", name, ", ".join(values)]).strip())
+    return one_line(f"The setting is {'; '.join(parts)}.") if parts else ""
 
 
 def _needed_prefixes(words: dict[str, list[list[str]]], prefixes: dict[str, str]) -> dict[str, str]:

@@ -15,7 +15,7 @@ from .latex import COLUMN_WIDTH, latex
 from .names import algorithm_names, scenario_names
 from .ranking import Standing, cautions_of_winners, standings
 from .selection import Selection, select
-from .tournament import WHAT_THE_RATIOS_ARE, Contestant, chosen_tournaments, lines_of
+from .tournament import Contestant, about_the_table, chosen_tournaments, lines_of
 
 FORMATS = "markdown", "latex", "csv"
 
@@ -83,7 +83,8 @@ def _of_tournaments(chosen: Selection, tournaments: list[tuple[str, list[Contest
         reply_to = {name: cells for name, *cells in replies}
         grid = grid or [["tournament", *heads, *more_heads[1:]]]
         grid += [[title, *line, *reply_to.get(line[0], ["-"] * 3)] for line in ratios]
-    return _markdown(chosen, grid, 2, f"{WHAT_THE_RATIOS_ARE} {method(chosen.run)}")
+    about = about_the_table(chosen.run, (own for _, own in tournaments))
+    return _markdown(chosen, grid, 2, f"{about} {method(chosen.run)}")
 
 
 def _markdown(chosen: Selection, grid: list[list[str]], names: int, about: str) -> str:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from .._storage.statistics import widening
 from .._storage.stored_run import GROUP_RATIO, CsvValue, Row, StoredRun
 from .._text import percent
-from .captions import value_text, value_with_interval
+from .captions import WHY_INFINITE, value_text, value_with_interval
 from .leaderboard import BoardEntry, Leaderboard
-from .names import Style, tournament_names
+from .names import Style, shared_setting, tournament_names
 from .ranking import is_behind, order_of
 from .selection import Selection
 
@@ -69,6 +69,15 @@ def chosen_tournaments(chosen: Selection, style: Style) -> list[tuple[str, list[
         for name, scenarios in named
         if wanted.issuperset(scenarios)
     ]
+
+
+def about_the_table(run: StoredRun, tournaments: Iterable[list[Contestant]]) -> str:
+    """Say what a tournament's table needs in order to stand alone in a paper."""
+    is_infinite = (
+        math.isinf(one.field.value("average_ratio")) for own in tournaments for one in own
+    )
+    why = WHY_INFINITE if any(is_infinite) else ""
+    return " ".join(filter(None, [shared_setting(run.layout), WHAT_THE_RATIOS_ARE, why]))
 
 
 def about_intervals(means: Iterable[tuple[BoardEntry, str]]) -> str:

@@ -10,6 +10,7 @@ from .names import plugin_in, tournament_names
 from .tournament import WHAT_THE_RATIOS_ARE, Contestant, SelfPlayBoard, about_intervals, contestants
 
 _DIGITS = 2  # with three, the table would leave no room for the names
+_MOST_STABLE = 3  # sets of settings in which some algorithm is stable
 
 
 def answer_for(board: Leaderboard, names: list[str]) -> Answer:
@@ -46,9 +47,10 @@ class TournamentAnswer(Answer):
         algorithm = placing.entry.algorithm
         text = f"{super()._placing(placing)}, against the field"
         if group := Findings(self._groups).placing(self._self_play[algorithm]):
+            ratio = group.entry.text(GROUP_RATIO, False, _DIGITS)
             text = (
-                f"is number {group.place} of {group.among} for the group. Against the field it"
-                f" {super()._placing(placing)}"
+                f"is number {group.place} of {group.among} for the group ({ratio}). Against the"
+                f" field it {super()._placing(placing)}"
             )
         is_stable = [tournament[algorithm].is_stable for tournament in self._tournaments]
         if worst := self._least_stable(algorithm):
@@ -63,19 +65,21 @@ class TournamentAnswer(Answer):
         return max(unstable, key=lambda one: one.saving, default=None)
 
     def _stable(self) -> str:
-        places, found = tournament_names(self._run.layout, "brief"), []
+        places = tournament_names(self._run.layout, "brief")
+        by_places: dict[tuple[str, ...], list[str]] = {}
         for algorithm, own in enumerate(zip(*self._tournaments, strict=True)):
-            where = [place for place, one in zip(places, own, strict=True) if one.is_stable]
-            if len(where) == len(own):
-                found.append(self._names[algorithm])
-            elif where:
-                some = f"at {listed_words(where)}"
-                found.append(f"{self._names[algorithm]} (only {some})")
-        if not found and any(one.is_stable is None for own in self._tournaments for one in own):
+            if where := tuple(p for p, one in zip(places, own, strict=True) if one.is_stable):
+                by_places.setdefault(where, []).append(self._names[algorithm])
+        if not by_places and any(one.is_stable is None for own in self._tournaments for one in own):
             return "No algorithm was found stable, but some lack a result in self-play."
-        if not found:
+        if not by_places:
             return "No algorithm is stable: when all run one, an agent clearly saves by switching."
-        return f"Stable, so that no agent clearly saves by switching: {listed_words(found, 4)}."
+        parts = []
+        for where in sorted(by_places, key=len, reverse=True)[:_MOST_STABLE]:
+            only = f"only at {listed_words(list(where))}, " if len(where) < len(places) else ""
+            parts.append(only + listed_words(by_places[where], 4))
+        more = "; --full has more" if len(by_places) > _MOST_STABLE else ""
+        return f"Stable, so that no agent clearly saves by switching: {'; '.join(parts)}{more}."
 
     def columns(self, entries: list[BoardEntry]) -> list[BoardColumn]:
         measure = self._board.measure
@@ -150,7 +154,7 @@ class TournamentAnswer(Answer):
         return (
             f"{WHAT_A_RATIO_IS} In self-play all agents use the same algorithm. Robustness alone is"
             " the worst ratio for any prediction, with no other agents. The best reply is the"
-            f" algorithm that costs least against it; * marks a tie. {self._marks()}"
+            f" algorithm that costs least against it. {self._marks()}"
         ).strip()
 
     def footer(self) -> str:
@@ -165,5 +169,6 @@ class TournamentAnswer(Answer):
         means += [(e, m) for e in self._groups.entries for m in ("average_ratio", GROUP_RATIO)]
         sentences = [f"{text}.", about_intervals(means)]
         if len(places) > 1:
-            sentences.append("A best reply is shown where it saves most; --full has them all.")
+            sentences.append("The best reply is that of the setting in which it saves most.")
+        sentences.append("* marks a tied reply, and --full explains all terms.")
         return " ".join(filter(None, sentences))

@@ -124,7 +124,10 @@ def checked_buy_days(days: object) -> Array:
 
 def _within_size(listed: object) -> None:
     if hasattr(listed, "__len__") and not 0 < len(listed) <= MAX_DECISION_SIZE:
-        raise ValueError(f"a decision lists 1 to {MAX_DECISION_SIZE:,} days, got {len(listed):,}")
+        message = f"a decision lists 1 to {MAX_DECISION_SIZE:,} days, got {len(listed):,}"
+        if len(listed):
+            message += "; a prediction can be huge, so cap the length (a last pledge repeats)"
+        raise ValueError(message)
 
 
 def buy_on(day: int) -> Decision:
