@@ -219,7 +219,7 @@ def test_a_pivot_table_has_each_date_once():
 
 def test_hours_are_not_added_to_gigabytes():
     rows = "2026-01-01,Hrs,24", "2026-01-01,GB,1500", "2026-01-02,Hrs,20"
-    with pytest.raises(skibench.InputError, match="has GB and Hrs, which cannot be added up"):
+    with pytest.raises(skibench.InputError, match="has 'GB' and 'Hrs', which cannot be added up"):
         units_in(rows, "date,pricing/unit,seats")
     assert units_in(rows, "date,pricing/unit,seats", where={"pricing/unit": "Hrs"}) == 44
 

@@ -376,7 +376,10 @@ def test_a_bill_says_what_it_adds_up_and_points_at_a_fee_among_the_hours():
 def test_the_advice_names_a_last_license_that_barely_pays():
     # The fifth machine saves 584 of rent.
     text = printed(machines(31), *FLAGS, "--license-cost", "570", "--term", "365d")
-    assert f"One license fewer saves nearly as much: {4 * (876 - 570):,}.00." in text
+    assert (
+        f"One license fewer saves nearly as much, {4 * (876 - 570):,}.00, and risks 570.00 less."
+        in text
+    )
     assert "fewer" not in printed(machines(31), *FLAGS, *YEAR)
 
 
@@ -435,3 +438,17 @@ def test_the_figure_of_a_short_log_ends_at_the_amortized_costs(monkeypatch):
     best, lookback = 2500 * 31 / 365 + 31 * 0.8, 36 + 2500 * 30 / 365
     ends = [line.get_ydata()[-1] for line in spend.lines]
     assert ends == pytest.approx([372, best, 372, lookback, 372])
+
+
+def test_descriptions_are_no_units_unless_they_end_in_different_ones():
+    def log(*descriptions):
+        return pd.concat(
+            [machines(2).assign(used=at + 1, item=text) for at, text in enumerate(descriptions)]
+        )
+
+    rented, spot = "$0.192 per On Demand Linux Instance Hour", "m5 Linux/UNIX Spot Instance-hour"
+    covered = "Linux/UNIX (Amazon VPC), m5.xlarge reserved instance applied"
+    facts = found(log(rented, covered, spot), extra_rows="keep", **RESERVATION)
+    assert facts["units"] == 48 * 6
+    with pytest.raises(InputError, match="cannot be added up"):
+        found(log(rented, "$0.09 for data sent out, per GB"), **RESERVATION)

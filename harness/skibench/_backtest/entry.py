@@ -58,10 +58,19 @@ class Backtest:
 
     def save_figure(self, file: str | os.PathLike[str]) -> None:
         """Draw the spend over time. The suffix picks the format: png, svg or pdf."""
-        self._replayed.save_figure(Path(file))
+        save_figure(self._replayed, Path(file))
 
     def _repr_html_(self) -> str:
         return self.policies.to_html()
+
+
+def save_figure(found: PerpetualResult | ExpiringResult, file: Path) -> None:
+    if isinstance(found, PerpetualResult):
+        found.save_figure(file)
+        return
+    from .expiring import figure  # late: it brings in matplotlib
+
+    figure.save_figure(found, file)
 
 
 def backtest(

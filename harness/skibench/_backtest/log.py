@@ -123,8 +123,8 @@ def _note_rival_forecasts(
 def note_the_rows(rows: Rows, setting: Setting) -> None:
     times = distinct(rows.times)
     pairs = times.searchsorted(rows.times) * len(rows.team_names) + rows.teams
-    if repeats := len(pairs) - len(distinct(pairs)):
-        setting.note(f"{rows.file}: {repeats:,} row(s) repeat a date, and are added up")
+    if len(distinct(pairs)) < len(pairs):
+        setting.note(f"{rows.file}: rows of the same date and time are added up")
         _note_what_is_mixed(rows, setting)
     gaps = np.diff(distinct(times.astype("datetime64[D]"))).astype(int)
     if len(gaps) > 1 and gaps.min() >= 7 and rows.measure == "units":

@@ -19,6 +19,7 @@ _MONEY = re.compile(
 _QUANTITY = re.compile(r"\b(quantity|qty|usage amount|units|hours|count|seats|days)\b")
 _UNIT_HEADING = re.compile(r"^(units?|uom)$|(usage|pricing|consumed) ?unit$|unit ?of ?measure")
 _CURRENCY_HEADING = re.compile(r"currency( code)?$")
+_MOST_WORDS = 4  # in a unit, as in "per 1000 GB months"
 # Each pattern has the spellings of one unit.
 _UNITS = {
     "hour": "h|hr|hour|std|stunden?",
@@ -59,7 +60,8 @@ def require_one_unit(
         in_use = [labels[at] for at in np.argsort(-rows, kind="stable") if rows[at] and labels[at]]
         spellings: dict[str, list[str]] = {}
         for label in in_use:
-            spellings.setdefault(_unit_of(label), []).append(label)
+            if unit := _unit_of(label):
+                spellings.setdefault(unit, []).append(label)
         has_currencies = _CURRENCY_HEADING.search(words_of(column)) or all(
             re.fullmatch(_CURRENCIES, unit) for unit in spellings
         )
@@ -68,7 +70,7 @@ def require_one_unit(
         if len(spellings) > 1 and (may_be_money if has_currencies else has_units and not is_money):
             commonest = next(iter(spellings.values()))
             one = {column: commonest if commonest[1:] else commonest[0]}
-            some = sorted(own[0] for own in list(spellings.values())[:3])
+            some = sorted(repr(own[0]) for own in list(spellings.values())[:3])
             raise InputError(
                 f"{table.path}: {column} has {', '.join(some[:-1])} and {some[-1]}, which cannot be"
                 f" added up; {option_text('where', one)} picks one. If they are not the units of"
@@ -77,8 +79,14 @@ def require_one_unit(
 
 
 def _unit_of(label: str) -> str:
-    """Normalize a unit, so that "GB-Mo" and "gigabyte months" are the same."""
+    """Normalize a unit, so that "GB-Mo" and "gigabyte months" are the same.
+
+    A long label is a description. Its unit is its last word, or "" if that is no unit.
+    """
     words = [word for word in re.split(r"[ /*-]+", label.casefold()) if word not in ("", "1")]
+    if len(words) > _MOST_WORDS:
+        last = _unit_of(words[-1])
+        return last if _is_a_unit(last) else ""
     return " ".join(
         next(
             (unit for unit, spelled in _UNITS.items() if re.fullmatch(f"({spelled})s?", word)),

@@ -96,7 +96,7 @@ def backtest(
       skibench backtest seats.csv --rent 12.50 --license-cost 4000 --date date --usage seats
     """
     flags = locals() | reading_flags
-    from .._backtest.entry import replay
+    from .._backtest.entry import replay, save_figure
     from .._backtest.expiring.options import ExpiringOptions
     from .._backtest.outcome import PerpetualResult
     from .._backtest.rows import Names
@@ -112,7 +112,7 @@ def backtest(
     with options_as_flags(flags):
         found = replay(files, names, options, costs, algorithm or [], plugin or (), expiring)
     if figure:
-        found.save_figure(figure)
+        save_figure(found, figure)
     if json:
         write(to_json(found.to_json(), indent=1))
     elif isinstance(found, PerpetualResult):

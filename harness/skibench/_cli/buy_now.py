@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
+from .._backtest.expiring.words import about_risk, name_of_purchase
 from .._expiring.calendar import Calendar, Length
 from .._text import short
 
@@ -23,7 +24,7 @@ def advice_in_words(found: ExpiringResult) -> list[str]:
             *_why_not(found, advice),
             *_holdings(found, advice),
         ]
-    what = found.name_of_purchase()
+    what = name_of_purchase(found)
     return [
         f"Buy now{whose}: {what} for {shown(best.cost)}, {when}.",
         *_outlook(found, advice),
@@ -58,12 +59,15 @@ def _outlook(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, shown = advice.choices[0], found.shown
     sentences = [
         f"{_premise(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and breaks"
-        f" even around {best.break_even_on}.",
-        found.about_risk(),
+        f" even around {best.break_even_on} if paid up front.",
+        about_risk(found),
     ]
     last = best.saving_of_the_last
     if best.count > 1 and last is not None and last < _SLIGHT * best.offer.cost:
-        sentences.append(f"One license fewer saves nearly as much: {shown(best.saving - last)}.")
+        sentences.append(
+            f"One license fewer saves nearly as much, {shown(best.saving - last)}, and risks"
+            f" {shown(best.offer.cost)} less."
+        )
     return sentences
 
 
@@ -97,7 +101,7 @@ def _runner_up(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     if best.dates != second.dates:
         over_the_same_time = f" Over {longer}, with renewals, the first is ahead by {shown(less)}."
     return [
-        f"Next best is {found.name_of_purchase(1)} for {shown(second.cost)}, saving"
+        f"Next best is {name_of_purchase(found, 1)} for {shown(second.cost)}, saving"
         f" {shown(second.saving)} over {_term(second)}.{over_the_same_time}"
     ]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._backtest.expiring.accounts import BUY, RENT, ExpiringAccount
 from .._backtest.expiring.findings import ExpiringResult, Key
+from .._backtest.expiring.words import about_totals
 from .._expiring.costs import Bill
 from .._expiring.offers import Offer
 from .._text import counted, listed_words, one_line, percent, short
@@ -80,7 +81,7 @@ def _offers_in_words(found: ExpiringResult) -> str:
         sentences.append(f"{subject} {words}, and costs {prices}.")
     if found.teams and (own := found.teams[0].offers) != offers:
         sentences.append(f"That is when pooled; a team's own costs {found.shown(own[0].cost)}.")
-    return " ".join([*sentences, found.about_totals()]).strip()
+    return " ".join([*sentences, about_totals(found)]).strip()
 
 
 def _log(found: ExpiringResult, use: str, with_hindsight: bool = True) -> str:
@@ -96,20 +97,25 @@ def _log(found: ExpiringResult, use: str, with_hindsight: bool = True) -> str:
         sentences.append(f"It has no rows for {empty}, where the use is taken as 0.")
     if not with_hindsight:
         return " ".join(sentences)
+    looking_back = "Looking back as if you had held none" if _holds_some(found) else "Looking back"
     if (saving := together.renting - together.best.cash) > 0:
         bought = _purchases(found, together.best)
         sentences.append(
-            f"Looking back, buying {bought} would have saved the most cash: {shown(saving)}."
+            f"{looking_back}, buying {bought} would have saved the most cash: {shown(saving)}."
         )
     elif (saving := together.renting - together.best_amortized.amortized) > 0:
         sentences.append(
-            "Looking back, no license earns back its whole price within the log. Amortized, buying"
-            f" {_purchases(found, together.best_amortized)} would have saved the most:"
+            f"{looking_back}, no license earns back its whole price within the log. Amortized,"
+            f" buying {_purchases(found, together.best_amortized)} would have saved the most:"
             f" {shown(saving)}."
         )
     else:
-        sentences.append("Looking back, no license would have saved anything.")
+        sentences.append(f"{looking_back}, no license would have saved anything.")
     return " ".join(sentences)
+
+
+def _holds_some(found: ExpiringResult) -> bool:
+    return bool(found.together.advice and found.together.advice.held)
 
 
 def _purchases(found: ExpiringResult, bill: Bill) -> str:
@@ -154,8 +160,8 @@ def _results(found: ExpiringResult, is_abridged: bool, most_teams: int) -> list[
     if most_teams > 1:  # otherwise the screen is full
         knowledge = "each date's use in advance" if found.knows_today else "only earlier use"
         remarks.append(
-            f"Each row replays the log from no licenses, and policies know {knowledge}. The one"
-            " that did best here need not do so again."
+            f"Each row replays the log from no licenses. The last ones are rules that know"
+            f" {knowledge}, and the one that did best here need not do so again."
         )
     return [*blocks, " ".join(remarks)]
 
@@ -171,7 +177,10 @@ def _bills(found: ExpiringResult, keys: list[Key], shows_amortized: bool) -> _Ta
 
     rows = [row(found.title_of(key), together.bills[key]) for key in keys]
     rows[1:1] = [row(title, bill) for title, bill in found.best_bills().items()]
-    headings = ["all teams pooled" if found.teams else "", "bought", "cash", "saving"]
+    about = "all teams pooled" if found.teams else ""
+    if _holds_some(found):
+        about = "pooled, with none held" if found.teams else "with none held"
+    headings = [about, "bought", "cash", "saving"]
     return _Table([*headings, "amortized", "saving"] if shows_amortized else headings, rows)
 
 

@@ -1,22 +1,17 @@
-"""What a backtest of expiring licenses found, as JSON and as a figure."""
+"""What a backtest of expiring licenses found, and its form in JSON."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._expiring.costs import Bill
-from ..._expiring.offers import PARTS, Offer
+from ..._expiring.offers import Offer
 from ..._money import Money
-from ..._text import counted, short
 from .accounts import BUY, RENT, ExpiringAccount
 from .advice import Choice, OfferAdvice
 from .periods import Periods
-
-if TYPE_CHECKING:
-    from ..._report.drawing.outlook import Outlook
 
 Record = dict[str, Any]
 Key = tuple[str, str | None]  # a policy's label and an offer's name
@@ -59,48 +54,12 @@ class ExpiringResult:
         is_large = self.together.renting >= 100 and not 0 < abs(amount) < Fraction(1, 100)
         return (Money(Fraction(1)) if is_large else self.money).shown(amount)
 
-    def about_totals(self) -> str:
-        """Warn if the periods may be longer than those in which a license's cover is limited."""
-        step = self.together.demand.calendar.step
-        # A monthly plan's quota is meant for the month's total.
-        if not any(o.covers and not (step.months and o.term == step) for o in self.together.offers):
-            return ""
-        overstates = "overstates the saving, and may advise too many licenses"
-        if step.days >= 1:
-            total = "daily total" if step.days == 1 else f"total over {step.words}"
-            return (
-                f"A {total} hides the busy and idle hours. If the cover is really by the hour, as"
-                f" for a reserved machine, it {overstates}. Hourly counts, such as those from"
-                " monitoring, avoid that."
-            )
-        if step != self.periods.spacing:
-            return f"A total over {step.words} hides any peaks, so it {overstates}."
-        return ""
-
-    def about_risk(self) -> str:
-        """Say how far use may fall before the advised purchase makes a loss."""
-        assert self.together.advice
-        best = self.together.advice.choices[0]
-        subject = "It still costs" if best.count == 1 else "Together they still cost"
-        margin = f"{subject} less than renting if use falls by {best.tolerated_fall}%."
-        if not best.tolerated_fall:
-            margin = "Renting is cheaper if use falls by just 1%."
-        return f"{margin} If use stops at once, you lose all {self.shown(best.cost)}."
-
     def best_bills(self) -> dict[str, Bill]:
         """Return the best purchases in hindsight by title. The accounting may make that two."""
         best, amortized = self.together.best, self.together.best_amortized
         if best.amortized == amortized.amortized:
             return {"best in hindsight": best}
         return {"best in hindsight, cash": best, "best in hindsight, amortized": amortized}
-
-    def name_of_purchase(self, rank: int = 0) -> str:
-        """Name the best purchase or a runner-up, as in "5 more licenses (1y)"."""
-        advice = self.together.advice
-        assert advice  # only a single team's account can lack advice
-        choice = advice.choices[rank]
-        what = counted(choice.count, "more license" if advice.held else "license")
-        return f"{what} ({short(choice.offer.name, 24)})" if self.together.offers[1:] else what
 
     def to_json(self) -> Record:
         calendar, together = self.together.demand.calendar, self._account(self.together)
@@ -193,57 +152,6 @@ class ExpiringResult:
             "use_until": str(calendar.last_day(advice.lately[-1])),
             "other_offers": others,
         }
-
-    def save_figure(self, file: Path) -> None:
-        from ..._report.drawing.cover import save_cover  # late: it brings in matplotlib
-
-        together = self.together
-        policies = [key for key in self.cheapest_offers() if key[0] not in (RENT, BUY)]
-        bills = self.best_bills() | {self.title_of(key): together.bills[key] for key in policies}
-        calendar, outlook = together.demand.calendar, self._outlook()
-        unit = {"rows": "uses", "money": "spend"}.get(self.measure, self.measure)
-        advice = (
-            f"buy {self.name_of_purchase()} on {outlook.start}" if outlook else "buy nothing now"
-        )
-        save_cover(
-            f"Advice{' for all teams pooled' if self.teams else ''}: {advice}",
-            outlook,
-            calendar.date(np.arange(calendar.count + 1)),
-            together.demand.use / PARTS,
-            f"{unit} {calendar.step.each}",
-            bills,
-            together.bills[RENT, None],
-            self.about_totals(),
-            # On a log too short for any license to earn its price, cash would argue for renting.
-            bool(together.best_amortized.bought.any() and not together.best.bought.any()),
-            file,
-        )
-
-    def _outlook(self) -> "Outlook | None":
-        from ..._report.drawing.outlook import Outlook
-
-        advice, calendar = self.together.advice, self.together.demand.calendar
-        if not advice or not (best := advice.choices[0]).count:
-            return None
-        licenses = [(self.together.offers[one.offer], one.count) for one in advice.held]
-        covers = [
-            offer.covers and offer.covers * n for offer, n in [*licenses, (best.offer, best.count)]
-        ]
-        now = calendar.count
-        recent_from, start, end = calendar.date([advice.lately[0], now, now + best.dates])
-        return Outlook(
-            recent_from=recent_from,
-            start=start,
-            end=end,
-            break_even_on=str(best.break_even_on),
-            cost=float(best.cost),
-            saving=float(best.saving),
-            cost_text=self.shown(best.cost),
-            saving_text=self.shown(best.saving),
-            risk=self.about_risk(),
-            licenses=best.count + sum(one.count for one in advice.held),
-            cover=float(sum(filter(None, covers))) if all(covers) else None,
-        )
 
 
 def _offer(offer: Offer) -> Record:

@@ -84,7 +84,9 @@ def _legend_keys(use: Array, titles: list[str], advised: Outlook | None) -> dict
     if use.shape[1] > 1:
         keys = {"a day's lowest use": keys["use"], "its highest": Patch(color=_USE, alpha=0.4)}
     if advised:
-        keys[f"advised cover: {counted(advised.licenses, 'license')}"] = Line2D([], [], **_ADVISED)
+        keys[f"advised cover: {counted(advised.licenses, 'license')} in all"] = Line2D(
+            [], [], **_ADVISED
+        )
     keys |= {title: Line2D([], [], **_line(at)) for at, title in enumerate(titles)}
     return keys | {"always renting": Line2D([], [], **_RENTED)}
 

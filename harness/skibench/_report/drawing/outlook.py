@@ -33,7 +33,7 @@ def draw_outlook(axes: Axes, outlook: Outlook) -> None:
     axes.plot(ends, amounts, color="black", marker="o", clip_on=False)
     # The line rises, so there is room above its start and below its end.
     for x, y, text, offset, across, down in (
-        (ends[0], amounts[0], f"pay {outlook.cost_text}", (8, -4), "left", "top"),
+        (ends[0], amounts[0], f"pay {outlook.cost_text} up front", (8, -4), "left", "top"),
         (ends[1], amounts[1], f"save {outlook.saving_text}", (-8, 4), "right", "bottom"),
     ):
         axes.annotate(text, (x, y), offset, textcoords="offset points", ha=across, va=down)
