@@ -260,7 +260,7 @@ def test_the_screen_tells_the_group_from_one_agent():
     assert "Best for the group: fair-share:day=2 (1.5" in text
     assert "Best for the group, with a finite robustness when alone: ramp:lam=0.5 (1.8" in text
     assert "Best for one agent against the field: rent" in text
-    assert "Stable, so that no agent clearly saves by switching: rent." in text
+    assert "no agent clearly saves by switching: rent is stable." in text
     assert "consistency" not in text
     [line] = [line for line in printed.splitlines() if line.split()[1:2] == ["ramp:lam=0.5"]]
     assert line.split()[-2:] == ["rent", "40%"]

@@ -137,6 +137,13 @@ def certify(
         " given ones. Under each ratio is a case that shows it.",
         "dim",
     )
+    if agents:
+        say(
+            "A day's price is B minus what the others pledge. So the first two ratios hold if they"
+            f' {"leave the given prices" if prices else "never pledge"}, and "any prices" whatever'
+            " they pledge. No robustness at any prices is below B + 1, with B in days of rent.",
+            "dim",
+        )
     text = f"The search covered every length of stay on this one price path, for {found.probes}."
     if found.of_first_decision:
         text += " The algorithm learns, and these are the ratios of its first decision."

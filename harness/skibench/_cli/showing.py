@@ -180,5 +180,5 @@ def show_in_full(chosen: Selection, measures: list[str]) -> None:
         say("\n".join(["", *sentences]))
     terms = WHAT_A_RATIO_IS
     if run.layout.tournaments:
-        terms = f"{answer.legend()} {tournament.WHAT_THE_RATIOS_ARE}"
+        terms = f"{answer.legend()} {tournament.WHAT_STABLE_IS} {tournament.WHAT_THE_RATIOS_ARE}"
     say(f"\n{terms} {method(run)}", "dim")

@@ -150,8 +150,8 @@ def _about_tournaments(chosen: Selection, tournaments: list[list[Contestant]]) -
     means = (mean for own in tournaments for one in own for mean in one.ratios.values())
     sentences = (
         about_the_table(chosen.run, tournaments),
-        "The last columns are the robustness with no other agents, and what one agent saves by its"
-        f" best reply to self-play. Means are over {trials_of(chosen.run)}.",
+        "The last column is what one agent saves by its best reply to self-play."
+        f" Means are over {trials_of(chosen.run)}.",
         about_intervals(means),
         "Bold is the lowest.",
         *map(one_line, cautions_of_winners(chosen, algorithm_names(chosen.run.layout))),

@@ -14,6 +14,14 @@ from .ranking import is_behind, order_of
 from .selection import Selection
 
 COST = "average_cost"
+WHAT_ALONE_IS = (
+    "Robustness alone is the worst ratio if the others never pledge. Their pledges lower the best"
+    " cost, so an average can exceed it."
+)
+WHAT_STABLE_IS = (
+    "An algorithm is stable if its best reply saves no more than the sampling error, and replies"
+    " within that error of each other are tied."
+)
 WHAT_THE_RATIOS_ARE = (
     "The field ratio is one agent's average ratio, over all the algorithms as opponents. The group"
     " ratio is the group's cost in self-play divided by its optimum."
@@ -77,7 +85,9 @@ def about_the_table(run: StoredRun, tournaments: Iterable[list[Contestant]]) -> 
         math.isinf(one.field.value("average_ratio")) for own in tournaments for one in own
     )
     why = WHY_INFINITE if any(is_infinite) else ""
-    return " ".join(filter(None, [shared_setting(run.layout), WHAT_THE_RATIOS_ARE, why]))
+    return " ".join(
+        filter(None, [shared_setting(run.layout), WHAT_THE_RATIOS_ARE, WHAT_ALONE_IS, why])
+    )
 
 
 def about_intervals(means: Iterable[tuple[BoardEntry, str]]) -> str:

@@ -7,7 +7,14 @@ from .captions import WHAT_A_RATIO_IS, heading, trials_of
 from .findings import Findings, Placing
 from .leaderboard import BoardEntry, Leaderboard
 from .names import plugin_in, tournament_names
-from .tournament import WHAT_THE_RATIOS_ARE, Contestant, SelfPlayBoard, about_intervals, contestants
+from .tournament import (
+    WHAT_ALONE_IS,
+    WHAT_THE_RATIOS_ARE,
+    Contestant,
+    SelfPlayBoard,
+    about_intervals,
+    contestants,
+)
 
 _DIGITS = 2  # with three, the table would leave no room for the names
 _MOST_STABLE = 3  # sets of settings in which some algorithm is stable
@@ -76,10 +83,12 @@ class TournamentAnswer(Answer):
             return "No algorithm is stable: when all run one, an agent clearly saves by switching."
         parts = []
         for where in sorted(by_places, key=len, reverse=True)[:_MOST_STABLE]:
-            only = f"only at {listed_words(list(where))}, " if len(where) < len(places) else ""
-            parts.append(only + listed_words(by_places[where], 4))
+            names = by_places[where]
+            verb = "are" if len(names) > 1 else "is"
+            only = f" only at {listed_words(list(where))}" if len(where) < len(places) else ""
+            parts.append(f"{listed_words(names, 4)} {verb} stable{only}")
         more = "; --full has more" if len(by_places) > _MOST_STABLE else ""
-        return f"Stable, so that no agent clearly saves by switching: {'; '.join(parts)}{more}."
+        return f"Stable means that no agent clearly saves by switching: {'; '.join(parts)}{more}."
 
     def columns(self, entries: list[BoardEntry]) -> list[BoardColumn]:
         measure = self._board.measure
@@ -152,9 +161,8 @@ class TournamentAnswer(Answer):
 
     def legend(self) -> str:
         return (
-            f"{WHAT_A_RATIO_IS} In self-play all agents use the same algorithm. Robustness alone is"
-            " the worst ratio for any prediction, with no other agents. The best reply is the"
-            f" algorithm that costs least against it. {self._marks()}"
+            f"{WHAT_A_RATIO_IS} In self-play all agents use the same algorithm. {WHAT_ALONE_IS} The"
+            f" best reply is the algorithm that costs least against it. {self._marks()}"
         ).strip()
 
     def footer(self) -> str:
