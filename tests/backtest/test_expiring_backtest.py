@@ -433,6 +433,7 @@ def test_the_figure_of_a_short_log_ends_at_the_amortized_costs(monkeypatch):
     result = skibench.backtest(machines(31), date="when", usage="used", **RESERVATION)
     result.save_figure("advice.png")
     outlook, use, spend = figures[0].axes
+    assert outlook.get_title().startswith("If use stays as it was in the 28 days to 2026-02-04")
     assert outlook.lines[1].get_ydata().tolist() == [-2500, 4 * 876 + 584 - 2500]
     assert use.lines[-1].get_ydata().tolist() == [5, 5]
     best, lookback = 2500 * 31 / 365 + 31 * 0.8, 36 + 2500 * 30 / 365

@@ -148,12 +148,15 @@ def _note_what_is_mixed(rows: Rows, setting: Setting) -> None:
     if not (mixed := list(by_shares.values())):
         return
     parts = [*map(str, mixed[:_MOST_COLUMNS]), *(one.name for one in mixed[_MOST_COLUMNS:])]
-    setting.note(
+    note = (
         f"{rows.file}: the use is a mix of {listed_words(parts, 2 * _MOST_COLUMNS)}, all at one"
         " rent. If a license would not cover some of it, such as another product or a fee, leave"
         f" that out with {option_text('where', {'COLUMN': '!VALUE'})}. Keep any use that your"
-        f" present licenses covered. {option_text('team', 'COLUMN')} judges each value alone"
+        f" present licenses covered"
     )
+    if rows.team_names == [""]:
+        note += f". {option_text('team', 'COLUMN')} judges each value alone"
+    setting.note(note)
 
 
 def _note_the_forecasts(rows: Rows, names: Names, setting: Setting) -> None:

@@ -4,8 +4,7 @@ from fractions import Fraction
 
 from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
-from .._backtest.expiring.words import about_risk, name_of_purchase
-from .._expiring.calendar import Calendar, Length
+from .._backtest.expiring.words import about_risk, name_of_purchase, premise_of, span_of
 from .._text import short
 
 _SLIGHT = Fraction(1, 20)  # a saving of less than this share of a license's price
@@ -38,28 +37,15 @@ def _offer_name(found: ExpiringResult, choice: Choice) -> str:
     return f" ({short(choice.offer.name, 24)})" if found.together.offers[1:] else ""
 
 
-def _span(calendar: Calendar, dates: int) -> str:
-    stride = calendar.stride
-    return Length(dates * stride.count, stride.unit).words
-
-
 def _term(choice: Choice) -> str:
     return choice.offer.term.words if choice.offer.term else f"the first {HORIZON.unit}"
-
-
-def _premise(found: ExpiringResult, advice: OfferAdvice) -> str:
-    calendar, lately = found.together.demand.calendar, advice.lately
-    span = f"in the {_span(calendar, len(lately))} to {calendar.last_day(lately[-1])}"
-    if advice.has_fallen:
-        return f"Use has fallen. If it stays as it was {span}"
-    return f"If use stays as it was {span}"
 
 
 def _outlook(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     best, shown = advice.choices[0], found.shown
     sentences = [
-        f"{_premise(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and breaks"
-        f" even around {best.break_even_on} if paid up front.",
+        f"{premise_of(found, advice)}, that saves {shown(best.saving)} over {_term(best)}, and"
+        f" breaks even around {best.break_even_on} if paid up front.",
         about_risk(found),
     ]
     last = best.saving_of_the_last
@@ -78,7 +64,7 @@ def _evidence(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     if saving is None:
         how = "says little about" if 2 * calendar.count < best.dates else "is less than"
         return [
-            f"The log shows only {_span(calendar, calendar.count)}, which {how} {_term(best)}."
+            f"The log shows only {span_of(calendar, calendar.count)}, which {how} {_term(best)}."
             " Buy only if you know that this use will last."
         ]
     if best.dates <= len(advice.lately) and saving >= 0:
@@ -113,7 +99,7 @@ def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
         return [f"The log has no use after {demand.calendar.last_day(used[-1])}."]
     shown, one = found.shown, "one more" if advice.held else "a"
     sentences = [
-        f"{_premise(found, advice)}, {one} license{_offer_name(found, nearest)} saves"
+        f"{premise_of(found, advice)}, {one} license{_offer_name(found, nearest)} saves"
         f" {shown(nearest.spares)} of rent over {_term(nearest)} on average, and costs"
         f" {shown(nearest.offer.cost)}."
     ]
@@ -135,7 +121,7 @@ def _holdings(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
             " log includes the use that they covered."
         )
         if found.teams:
-            sentences.append("They count as pooled, so there is no advice for each team alone.")
+            sentences.append("For advice to each team alone, leave out --held.")
         if ends := [one.until for one in advice.held if one.until]:
             sentences.append(f"Decide again when the first of them ends, after {min(ends)}.")
     if advice.lapsed:

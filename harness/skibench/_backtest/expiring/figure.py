@@ -9,7 +9,7 @@ from ..._report.drawing.cover import save_cover
 from ..._report.drawing.outlook import Outlook
 from .accounts import BUY, RENT
 from .findings import ExpiringResult
-from .words import about_risk, about_totals, name_of_purchase
+from .words import about_risk, about_totals, name_of_purchase, premise_of
 
 
 def save_figure(found: ExpiringResult, file: Path) -> None:
@@ -19,6 +19,8 @@ def save_figure(found: ExpiringResult, file: Path) -> None:
     calendar, outlook = together.demand.calendar, _outlook(found)
     unit = {"rows": "uses", "money": "spend"}.get(found.measure, found.measure)
     advice = f"buy {name_of_purchase(found)} on {outlook.start}" if outlook else "buy nothing now"
+    if together.advice and (held := sum(one.count for one in together.advice.held)):
+        advice += f", beside the {held:,} that you hold"
     save_cover(
         f"Advice{' for all teams pooled' if found.teams else ''}: {advice}",
         outlook,
@@ -48,7 +50,7 @@ def _outlook(found: ExpiringResult) -> Outlook | None:
         recent_from=recent_from,
         start=start,
         end=end,
-        break_even_on=str(best.break_even_on),
+        title=f"{premise_of(found, advice)}, this breaks even around {best.break_even_on}",
         cost=float(best.cost),
         saving=float(best.saving),
         cost_text=found.shown(best.cost),

@@ -1,6 +1,8 @@
 """The sentences about the advice that both the terminal and the figure show."""
 
+from ..._expiring.calendar import Calendar, Length
 from ..._text import counted, short
+from .advice import OfferAdvice
 from .findings import ExpiringResult
 
 
@@ -41,3 +43,16 @@ def name_of_purchase(found: ExpiringResult, rank: int = 0) -> str:
     choice = advice.choices[rank]
     what = counted(choice.count, "more license" if advice.held else "license")
     return f"{what} ({short(choice.offer.name, 24)})" if found.together.offers[1:] else what
+
+
+def span_of(calendar: Calendar, dates: int) -> str:
+    stride = calendar.stride
+    return Length(dates * stride.count, stride.unit).words
+
+
+def premise_of(found: ExpiringResult, advice: OfferAdvice) -> str:
+    calendar, lately = found.together.demand.calendar, advice.lately
+    span = f"in the {span_of(calendar, len(lately))} to {calendar.last_day(lately[-1])}"
+    if advice.has_fallen:
+        return f"Use has fallen. If it stays as it was {span}"
+    return f"If use stays as it was {span}"

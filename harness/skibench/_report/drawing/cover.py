@@ -43,7 +43,7 @@ def save_cover(
     advised = outlook if outlook and outlook.cover and not is_in_bars else None
     with theme():
         keys = _legend_keys(use, list(bills), advised)
-        above = [2.3] if outlook else []
+        above = [2.5] if outlook else []
         figure = new_figure(title, 7.5, sum(above + heights), list(keys))
         panels = list(figure.subplots(len(above + heights), height_ratios=above + heights))
         if outlook:

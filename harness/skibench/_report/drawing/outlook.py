@@ -17,7 +17,7 @@ class Outlook:
     recent_from: np.datetime64  # the start of that recent use
     start: np.datetime64
     end: np.datetime64
-    break_even_on: str
+    title: str  # which says what the outlook assumes
     cost: float
     saving: float
     cost_text: str
@@ -43,7 +43,7 @@ def draw_outlook(axes: Axes, outlook: Outlook) -> None:
     label_dates_and_amounts(axes, 8)
     axes.margins(x=0.02, y=0.25)
     axes.set(
-        title=f"If use stays as it has been, this breaks even around {outlook.break_even_on}",
+        title=textwrap.fill(outlook.title, 60),
         xlabel=textwrap.fill(outlook.risk, 75),
         ylabel="saving so far",
     )
