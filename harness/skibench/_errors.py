@@ -80,3 +80,15 @@ def within_memory() -> Iterator[None]:
             "there is not enough memory for data of this size; use fewer rows, or a CSV or Parquet"
             " file, which takes the least"
         ) from None
+
+
+def raise_any_interrupt(error: BaseException) -> None:
+    """Raise the Ctrl-C that lies behind this error, if any does.
+
+    One that arrives while machine code runs comes out of numba wrapped in SystemErrors.
+    """
+    cause: BaseException | None = error
+    while isinstance(cause, SystemError):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, KeyboardInterrupt):
+        raise KeyboardInterrupt from None

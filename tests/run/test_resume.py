@@ -1,12 +1,15 @@
 """Nothing is lost, and nothing old is mixed with anything new. The signals are real."""
 
+import ctypes
 import os
 import resource
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import skibench
@@ -198,3 +201,27 @@ def test_resume_notices_a_change_to_code_from_a_notebook():
         with pytest.raises(skibench.InputError, match="the code of algorithm mine changed"):
             skibench.run(SMALL, "out", algorithms=changed, resume=True)
     assert not skibench.run(SMALL, "out", algorithms=cell(), resume=True, report=False).is_partial
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends itself a signal")
+def test_ctrl_c_within_machine_code_is_an_interrupt_and_no_fault_of_the_plugin():
+    import numba
+
+    send, ctrl_c = ctypes.CDLL(None)["raise"], int(signal.SIGINT)
+    send.argtypes = [ctypes.c_int]
+
+    @numba.njit
+    def interrupted():
+        send(ctrl_c)
+        return np.ones(1), np.ones(1), np.ones(1)  # handing arrays back runs Python code
+
+    def rule(view):
+        return interrupted()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            skibench.run({"license_cost": 10, "algorithms": [rule], "samples": 2}, report=False)
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._errors import Failure, PluginError, described
+from .._errors import Failure, PluginError, described, raise_any_interrupt
 from .._model.forecasts.forecast import MissingForecastKind
 from .._process_state import restoring_process_state
 from .._specs.configured import Configured
@@ -25,6 +25,7 @@ def guarded(
     except (KeyboardInterrupt, PluginError, passing):
         raise
     except BaseException as error:  # also sys.exit()
+        raise_any_interrupt(error)
         cause = str(error) if isinstance(error, MissingForecastKind) else described(error)
         failure = Failure(plugin.title, cause, given(), traceback.format_exc())
         raise PluginError(failure) from error

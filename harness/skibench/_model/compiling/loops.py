@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..._errors import raise_any_interrupt
 from . import compiler
 
 T = TypeVar("T")
@@ -44,7 +45,11 @@ def run_loop(loop: Callable[..., T], *arguments: object, work: int, largest: int
     key = loop, types_of(arguments)
     if not (code := _machine_code.get(key)):
         code = _machine_code[key] = compiler.build(loop, arguments, repr(key[1]))
-    result: T = code(*arguments)
+    try:
+        result: T = code(*arguments)
+    except SystemError as error:
+        raise_any_interrupt(error)
+        raise
     return result
 
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._errors import raise_any_interrupt
 from ..._notes import tell
 from ..._watch import NOBODY, running
 from ..arrays import Array
@@ -137,6 +138,7 @@ def _in_machine_code(
     try:
         found = version.code(*taken)
     except Exception as error:
+        raise_any_interrupt(error)
         return None, compiler.cause_of(error)
     if over is not over_schedules and _may_be_narrower(found):
         first = given[0]._replace(listed=given[0].listed[:1]), *given[1:]
