@@ -34,7 +34,7 @@ def _one_round() -> dict[tuple[str, str], float]:
             return process(*words, *more, NUMBA_CACHE_DIR=cache).seconds
 
         found = {("first", suite): seconds(suite) for suite in FIRST_RUN_TARGETS}
-        seconds("multiagent", "--no-report")  # this alone has a loop that is not yet compiled
+        seconds("multiagent", "--no-report")  # its crowds need a loop that is not yet compiled
         return found | {("warm", suite): seconds(suite) for suite in ("paper", *WARM_SUITES)}
 
 

@@ -4,8 +4,13 @@ from fractions import Fraction
 
 from .._backtest.expiring.advice import HORIZON, Choice, OfferAdvice
 from .._backtest.expiring.findings import ExpiringResult
-from .._backtest.expiring.words import about_risk, name_of_purchase, premise_of, span_of
-from .._text import short
+from .._backtest.expiring.words import (
+    about_risk,
+    name_of_purchase,
+    offer_suffix,
+    premise_of,
+    span_of,
+)
 
 _SLIGHT = Fraction(1, 20)  # a saving of less than this share of a license's price
 
@@ -31,10 +36,6 @@ def advice_in_words(found: ExpiringResult) -> list[str]:
         *_runner_up(found, advice),
         *_holdings(found, advice),
     ]
-
-
-def _offer_name(found: ExpiringResult, choice: Choice) -> str:
-    return f" ({short(choice.offer.name, 24)})" if found.together.offers[1:] else ""
 
 
 def _term(choice: Choice) -> str:
@@ -99,7 +100,7 @@ def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
         return [f"The log has no use after {demand.calendar.last_day(used[-1])}."]
     shown, one = found.shown, "one more" if advice.held else "a"
     sentences = [
-        f"{premise_of(found, advice)}, {one} license{_offer_name(found, nearest)} saves"
+        f"{premise_of(found, advice)}, {one} license{offer_suffix(found, nearest)} saves"
         f" {shown(nearest.spares)} of rent over {_term(nearest)} on average, and costs"
         f" {shown(nearest.offer.cost)}."
     ]
@@ -114,7 +115,7 @@ def _why_not(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
 def _holdings(found: ExpiringResult, advice: OfferAdvice) -> list[str]:
     sentences, best = [], advice.choices[0]
     if advice.held:
-        count = sum(one.count for one in advice.held)
+        count = advice.count_held
         in_all = f", for {count + best.count:,} in all" if best.count else ""
         sentences.append(
             f"This assumes that you keep or renew the {count:,} that you hold{in_all}, and that the"

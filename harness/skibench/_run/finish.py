@@ -42,9 +42,9 @@ def finish(folder: Folder, manifest: Manifest, report: bool, help_from: float | 
     scopes = [*([_TRIALS] if manifest.layout.keep_trials else []), *(FIGURES if report else ())]
     outputs = [_Output(scope) for scope in scopes if scope != _OF_TRIALS]
     write, images = partial(_write, stored, report), dict[str, "Image | None"]()
-    backend = (
-        Backend(here=write) if help_from is None else with_helpers(write, Registry(), help_from)
-    )
+    backend = Backend(here=write)
+    if help_from is not None and len(outputs) > 1:
+        backend = with_helpers(write, Registry(), help_from)
     with closing(run_all(backend, outputs, len(outputs))) as written:
         for _, own in written:
             images |= own

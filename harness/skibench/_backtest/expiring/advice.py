@@ -55,6 +55,10 @@ class OfferAdvice:
     held: list[Held]  # the user's licenses that are still valid
     lapsed: int  # how many of the user's licenses have expired
 
+    @property
+    def count_held(self) -> int:
+        return sum(one.count for one in self.held)
+
 
 def advise(demand: Demand, complete: range, offers: list[Offer], held: list[Held]) -> OfferAdvice:
     """Work out how many licenses of each offer to buy now.
@@ -103,13 +107,10 @@ def _choice(demand: Demand, offers: list[Offer], held: Array, which: int, lately
     term = offer.term or HORIZON
     dates = max(1, int(calendar.shifted(now, term)) - now)
 
-    def rent_spared(count: int, on: range, percent: int = 100) -> Fraction:
-        """Return the rent that `count` new licenses save, beyond what the held ones save.
+    recent = demand.use[lately.start : lately.stop]
 
-        The use in each period is taken as so many percent of what it was.
-        """
-        hundreds, rest = np.divmod(demand.use[on.start : on.stop], 100)  # so that none overflows
-        use = hundreds * percent + rest * percent // 100
+    def rent_spared(count: int, use: Array) -> Fraction:
+        """Return the rent that `count` new licenses save, beyond what the held ones save."""
 
         def by(counts: Array) -> Fraction:
             layers = spared(use, offers, counts[:, None])
@@ -118,8 +119,8 @@ def _choice(demand: Demand, offers: list[Offer], held: Array, which: int, lately
         more = held + count * (np.arange(len(offers)) == which)
         return (by(more) - by(held)) * demand.rent / PARTS
 
-    def over_a_term(count: int, percent: int = 100) -> Fraction:
-        return rent_spared(count, lately, percent) * dates / len(lately)
+    def over_a_term(count: int, use: Array = recent) -> Fraction:
+        return rent_spared(count, use) * dates / len(lately)
 
     def one_more_fails(count: int) -> bool:
         return over_a_term(count + 1) - over_a_term(count) <= offer.cost
@@ -132,9 +133,19 @@ def _choice(demand: Demand, offers: list[Offer], held: Array, which: int, lately
     first, end = calendar.date([now, now + dates]).tolist()
     break_even_on = first + timedelta(math.ceil(cost / spares * (end - first).days) - 1)
     term_ago = int(calendar.shifted(now, term, -1))
-    last_term_saving = rent_spared(count, range(term_ago, now)) - cost if term_ago >= 0 else None
+    last_term_saving = (
+        rent_spared(count, demand.use[term_ago:now]) - cost if term_ago >= 0 else None
+    )
     of_the_last = spares - over_a_term(count - 1) - offer.cost
-    fall = bisect_left(range(100), True, key=lambda f: over_a_term(count, 100 - f) < cost) - 1
+    fall = (
+        bisect_left(range(100), True, key=lambda f: over_a_term(count, _less(recent, f)) < cost) - 1
+    )
     return Choice(
         offer, count, dates, spares, str(break_even_on), last_term_saving, of_the_last, fall
     )
+
+
+def _less(use: Array, percent: int) -> Array:
+    """Lower the use in each period by so many percent, in whole parts and without overflow."""
+    hundreds, rest = np.divmod(use, 100)
+    return np.asarray(hundreds * (100 - percent) + rest * (100 - percent) // 100)

@@ -19,7 +19,7 @@ def save_figure(found: ExpiringResult, file: Path) -> None:
     calendar, outlook = together.demand.calendar, _outlook(found)
     unit = {"rows": "uses", "money": "spend"}.get(found.measure, found.measure)
     advice = f"buy {name_of_purchase(found)} on {outlook.start}" if outlook else "buy nothing now"
-    if together.advice and (held := sum(one.count for one in together.advice.held)):
+    if together.advice and (held := together.advice.count_held):
         advice += f", beside the {held:,} that you hold"
     save_cover(
         f"Advice{' for all teams pooled' if found.teams else ''}: {advice}",
@@ -56,6 +56,6 @@ def _outlook(found: ExpiringResult) -> Outlook | None:
         cost_text=found.shown(best.cost),
         saving_text=found.shown(best.saving),
         risk=about_risk(found),
-        licenses=best.count + sum(one.count for one in advice.held),
+        licenses=best.count + advice.count_held,
         cover=float(sum(filter(None, covers))) if all(covers) else None,
     )

@@ -147,7 +147,7 @@ class ExpiringResult:
         return {
             "date": advice.date,
             **best,
-            "held": sum(one.count for one in advice.held),
+            "held": advice.count_held,
             "use_from": str(calendar.date(advice.lately[0])),
             "use_until": str(calendar.last_day(advice.lately[-1])),
             "other_offers": others,

@@ -2,7 +2,7 @@
 
 from ..._expiring.calendar import Calendar, Length
 from ..._text import counted, short
-from .advice import OfferAdvice
+from .advice import Choice, OfferAdvice
 from .findings import ExpiringResult
 
 
@@ -42,7 +42,12 @@ def name_of_purchase(found: ExpiringResult, rank: int = 0) -> str:
     assert advice  # only a single team's account can lack advice
     choice = advice.choices[rank]
     what = counted(choice.count, "more license" if advice.held else "license")
-    return f"{what} ({short(choice.offer.name, 24)})" if found.together.offers[1:] else what
+    return what + offer_suffix(found, choice)
+
+
+def offer_suffix(found: ExpiringResult, choice: Choice) -> str:
+    """Name the offer in brackets, if there are several."""
+    return f" ({short(choice.offer.name, 24)})" if found.together.offers[1:] else ""
 
 
 def span_of(calendar: Calendar, dates: int) -> str:
