@@ -35,7 +35,7 @@ def save_cover(
 ) -> None:
     """`use` is dates x periods, and `edges` has the start of each date and the end of the last."""
     if len(bills) > MOST_LINES:
-        title += f" (only the first {MOST_LINES} rows of the table are drawn)"
+        title += f" (only {MOST_LINES} ways of buying are drawn)"
         bills = dict(list(bills.items())[:MOST_LINES])
     # A license for any amount has no height, so it gets a bar for as long as it is held.
     is_in_bars = any(offer.covers is None for bill in bills.values() for offer in bill.offers)
